@@ -4,21 +4,19 @@ from importlib.util import find_spec
 
 from django.apps import apps
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.views import LogoutView
 from django.templatetags.static import static
 from django.urls import include, path
 from django.views.generic import RedirectView
 
-from core.views import users
 from riskregister import views
 
-_APPS = [app.name for app in apps.get_app_configs() if not app.name.startswith(("django", "core", "riskregister"))]
+_ELSEWHERE = ("django", "allauth", "ninja", "core", "signin", "riskregister")
+_APPS = [app.name for app in apps.get_app_configs() if not app.name.startswith(_ELSEWHERE)]
 
 urlpatterns = [
     path("", views.overview, name="overview"),
-    path("sign-in/", users.SignIn.as_view(), name="login"),
-    path("sign-out/", login_not_required(LogoutView.as_view()), name="logout"),
-    path("password/", users.ChangePassword.as_view(), name="password_change"),
+    path("", include("signin.urls")),
+    path("", include("riskregister.monitoring.urls")),
     path("favicon.ico", login_not_required(RedirectView.as_view(url=static("img/icon.svg")))),
     path("", include("core.urls")),
     *(path(f"{app}/", include(f"{app}.urls")) for app in _APPS if find_spec(f"{app}.urls")),

@@ -7,9 +7,12 @@ from django.utils.functional import lazy
 
 from riskregister import environment
 from riskregister.embedded import Home, Postgres, Valkey
+from riskregister.settings.logs import *  # noqa: F403
+from riskregister.settings.security import *  # noqa: F403
+from riskregister.settings.security import HEADER_MIDDLEWARE, SIGN_IN_APPS, SIGN_IN_MIDDLEWARE
 
 _home = Home.from_environment()
-_package = Path(__file__).resolve().parent
+_package = Path(__file__).resolve().parent.parent
 # Templates and static files lie at the top of a checkout, and inside the package in a wheel.
 _assets = _package if (_package / "templates").is_dir() else _package.parent
 
@@ -31,6 +34,8 @@ globals().update(_mail)
 
 INSTALLED_APPS = [
     "riskregister",
+    "api",
+    "signin",
     "reports",
     "spills",
     "barriers",
@@ -47,18 +52,25 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.contrib.humanize",
     "django.contrib.postgres",
+    "ninja",
+    *SIGN_IN_APPS,
 ]
 AUTH_USER_MODEL = "core.User"
 
 MIDDLEWARE = [
+    "riskregister.monitoring.middleware.MonitoringMiddleware",
     "django.middleware.security.SecurityMiddleware",
+    *HEADER_MIDDLEWARE,
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "core.limits.middleware.SizeMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "core.limits.middleware.RateMiddleware",
+    *SIGN_IN_MIDDLEWARE,
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "core.middleware.AuditMiddleware",
 ]
@@ -89,15 +101,6 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 
-LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = "overview"
-LOGOUT_REDIRECT_URL = "login"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
-    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
-    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
-    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
-]
 # Browsers share cookies between the ports of one host, so each register names its own.
 _register = environment.database_id(DATABASES["default"])
 SESSION_COOKIE_NAME = f"riskregister_session_{_register}"
@@ -107,13 +110,3 @@ LANGUAGE_CODE = "en"
 USE_I18N = False
 USE_TZ = True
 TIME_ZONE = "UTC"
-
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "level": "WARNING"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    # Django's own handlers drop errors when DEBUG is off.
-    "loggers": {"django": {"handlers": [], "level": "WARNING"}, "django.request": {"level": "ERROR"}},
-}
