@@ -10,7 +10,7 @@ from django.views.generic import RedirectView
 
 from riskregister import views
 
-_ELSEWHERE = ("django", "allauth", "ninja", "core", "signin", "riskregister")
+_ELSEWHERE = ("django", "allauth", "core", "signin", "riskregister")
 _APPS = [app.name for app in apps.get_app_configs() if not app.name.startswith(_ELSEWHERE)]
 
 urlpatterns = [

@@ -52,7 +52,6 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.contrib.humanize",
     "django.contrib.postgres",
-    "ninja",
     *SIGN_IN_APPS,
 ]
 AUTH_USER_MODEL = "core.User"
