@@ -3,11 +3,12 @@ BIN := .venv/bin
 EMBEDDED := env -u DATABASE_URL -u CELERY_BROKER_URL
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: help setup demo test lint requirements
+.PHONY: help setup demo test test-production lint requirements
 
 help:
 	@echo "make demo          load the worked cases, write the PDF and serve (ARGS=--no-serve)"
 	@echo "make test          run the tests on throw-away servers (ARGS='-k audit')"
+	@echo "make test-production  run the tests that need external servers (docs/deployment.md)"
 	@echo "make lint          check style, types, layers and migrations"
 	@echo "make setup         only build .venv (PYTHON=python3.12)"
 	@echo "make requirements  pin the dependencies of pyproject.toml again (ARGS=--upgrade)"
@@ -22,6 +23,9 @@ demo: setup
 test: setup
 	@sh scripts/system-packages.sh chromium poppler || echo "The tests that need it are skipped." >&2
 	$(EMBEDDED) $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+test-production: setup
+	$(EMBEDDED) $(BIN)/python -m pytest tests/production $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .
