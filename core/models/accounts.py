@@ -97,6 +97,11 @@ class User(AbstractBaseUser, Audited):
     def is_administrator(self) -> bool:
         return is_administrator(self)
 
+    @property
+    def may_sign_in(self) -> bool:
+        """Whether sessions and tokens work. A site administrator's role does not come from an organisation."""
+        return self.is_active and (self.is_administrator or not (self.organisation and self.organisation.retired))
+
     def clean(self) -> None:
         super().clean()
         if self.organisation and not self.is_administrator:
