@@ -9,7 +9,7 @@ from riskregister import environment
 from riskregister.embedded import Home, Postgres, Valkey
 from riskregister.settings.logs import *  # noqa: F403
 from riskregister.settings.security import *  # noqa: F403
-from riskregister.settings.security import HEADER_MIDDLEWARE, SIGN_IN_APPS, SIGN_IN_MIDDLEWARE
+from riskregister.settings.security import HEADER_MIDDLEWARE, SIGN_IN_APPS, SIGN_IN_MIDDLEWARE, SITE_HOSTS
 
 _home = Home.from_environment()
 _package = Path(__file__).resolve().parent.parent
@@ -19,7 +19,7 @@ _assets = _package if (_package / "templates").is_dir() else _package.parent
 RISKREGISTER_HOME = _home.path
 DEBUG = False
 SECRET_KEY = os.environ.get("RISKREGISTER_SECRET_KEY") or lazy(_home.secret_key, str)()
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *environment.words("RISKREGISTER_ALLOWED_HOSTS")]
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *SITE_HOSTS, *environment.words("RISKREGISTER_ALLOWED_HOSTS")]
 
 _database, _broker = environment.external_database(), environment.external_broker()
 EMBEDDED_DATABASE = _database is None
