@@ -4,6 +4,9 @@ import os
 import warnings
 
 from celery import Celery
+from kombu import Exchange, Queue
+
+from riskregister import environment
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "riskregister.settings")
 
@@ -11,6 +14,17 @@ DISPATCH_EVERY_S = 2
 SWEEP_EVERY_S = 300
 MAIL_EVERY_S = 30
 SCHEDULES_EVERY_S = 10
+QUEUES = ("default", "simulation")
+
+# Redis puts a prefix before every key. RabbitMQ has no such option, so there it is part of each name.
+_prefix = environment.broker_prefix()
+_is_amqp = (environment.external_broker() or "").startswith("amqp")
+_name_prefix = _prefix if _is_amqp else ""
+_transport = (
+    {"read_timeout": 5, "write_timeout": 5}
+    if _is_amqp
+    else {"socket_connect_timeout": 2, "socket_timeout": 5, "global_keyprefix": _prefix}
+)
 
 # Its advice, --uid, would lock the worker out of a home that belongs to root.
 warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
@@ -21,7 +35,11 @@ app.conf.update(
     task_acks_late=True,
     task_ignore_result=True,
     task_default_queue="default",
-    task_queues={name: {"exchange": name, "routing_key": name} for name in ("default", "simulation")},
+    task_queues=[
+        Queue(_name_prefix + name, Exchange(_name_prefix + name), _name_prefix + name, alias=name) for name in QUEUES
+    ],
+    task_default_exchange=f"{_name_prefix}default",
+    control_exchange=f"{_name_prefix}celery",
     worker_prefetch_multiplier=1,
     worker_hijack_root_logger=False,
     worker_cancel_long_running_tasks_on_connection_loss=False,
@@ -29,7 +47,7 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     broker_connection_timeout=2,
-    broker_transport_options={"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5},
+    broker_transport_options={"max_retries": 0, **_transport},
     task_publish_retry_policy={"max_retries": 1, "interval_start": 0, "interval_step": 0, "interval_max": 0},
     beat_scheduler="celery.beat:Scheduler",  # in memory: no schedule file to lock or corrupt
     beat_schedule={

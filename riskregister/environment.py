@@ -41,6 +41,17 @@ def external_broker() -> str | None:
     return _url("CELERY_BROKER_URL", BROKER_SCHEMES, example="redis://host:6379/0 or amqp://user:password@host/")
 
 
+def broker_prefix() -> str:
+    """What keeps this register's queues apart from those of others on the same broker."""
+    prefix = os.environ.get("RISKREGISTER_BROKER_PREFIX", "")
+    if not re.fullmatch(r"[A-Za-z0-9_.:-]{0,64}", prefix) or prefix.startswith("amq."):
+        raise InputError(
+            "RISKREGISTER_BROKER_PREFIX may hold up to 64 letters, digits and the signs _ . : - "
+            'and may not start with "amq.".'
+        )
+    return prefix
+
+
 def mail_settings() -> dict[str, Any]:
     """Django's settings for EMAIL_URL. Without it there is no host at all, where Django would try localhost."""
     if not (text := os.environ.get("EMAIL_URL")):
