@@ -64,6 +64,7 @@ class Job(models.Model):
     subject_id = models.BigIntegerField()
     requested = models.BigIntegerField(default=0)
     handled = models.BigIntegerField(default=0)
+    pending_since = models.DateTimeField(db_default=Now())  # Means nothing while the job is not pending.
     enqueued_at = models.DateTimeField(null=True)
     cancelled = models.BooleanField(default=False, db_default=False)
     # The rest describes the latest attempt, and applies only while the inputs have this fingerprint.
