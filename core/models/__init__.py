@@ -1,6 +1,7 @@
 from core.models.accounts import Organisation, User
 from core.models.audit import AuditEvent, AuditSeal
 from core.models.calculations import DispatchCursor, Job, Part, Result
+from core.models.confirmations import Confirmation, ConfirmationCursor
 from core.models.files import FileChunk, SourceFile
 from core.models.mail import Message
 from core.models.records import Audited, Record
@@ -9,6 +10,8 @@ __all__ = [
     "AuditEvent",
     "AuditSeal",
     "Audited",
+    "Confirmation",
+    "ConfirmationCursor",
     "DispatchCursor",
     "FileChunk",
     "Job",
