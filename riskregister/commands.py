@@ -18,7 +18,8 @@ from riskregister.embedded import ServiceError
 
 # Our commands say `needs_database = False` themselves; Django's cannot.
 WITHOUT_DATABASE = {"check", "diffsettings", "findstatic", "makemigrations", "startapp"}
-WITHOUT_MIGRATING = {"dbshell", "migrate", "showmigrations", "sqlmigrate"}
+WITHOUT_MIGRATING = {"backup", "dbshell", "migrate", "restore", "showmigrations", "sqlmigrate"}
+LIBRARIES = ("django", "allauth", "ninja")
 LISTED_FROM_DJANGO = ("changepassword", "check", "createsuperuser", "migrate", "shell")
 
 
@@ -67,7 +68,7 @@ def _set_up_django(arguments: list[str]) -> None:
 
 
 def _own_commands() -> list[str]:
-    return sorted(name for name, app in management.get_commands().items() if not app.startswith("django"))
+    return sorted(name for name, app in management.get_commands().items() if not app.startswith(LIBRARIES))
 
 
 def _load(name: str) -> management.BaseCommand:
@@ -83,6 +84,7 @@ def _load(name: str) -> management.BaseCommand:
 
     def start_database() -> None:
         startup.start_services()
+        startup.finish_restore()
         if name not in WITHOUT_MIGRATING:
             startup.ensure_schema()
 
@@ -92,6 +94,9 @@ def _load(name: str) -> management.BaseCommand:
             warnings.filterwarnings("ignore", "Got an error checking a consistent migration history")
         if name not in WITHOUT_DATABASE and getattr(command, "needs_database", True):
             start_database()
+        if name == "migrate" and not (options["plan"] or options["check_unapplied"]):
+            with startup.migrating(to_target=bool(options["migration_name"])):
+                return execute(*args, **options)
         return execute(*args, **options)
 
     vars(command).update(

@@ -1,0 +1,153 @@
+"""Writing a backup."""
+
+import os
+import zipfile
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from datetime import UTC
+from pathlib import Path
+from typing import IO, Any
+
+from django.db import ProgrammingError
+
+from core.db import fetch, snapshot
+from core.errors import InputError
+from riskregister import __version__
+from riskregister.backup import copying, files, keys, manifest, schema
+from riskregister.backup.manifest import Manifest
+
+# A session is a credential, and one that was ended after the backup must not come back with a restore.
+WITHOUT_ROWS = {"django_session"}
+
+Say = Callable[[str], None]
+
+
+def back_up(path: Path, say: Say) -> Manifest:
+    """The file appears, or replaces an earlier backup, only once it is complete and on disk."""
+    try:
+        _check_place(path)
+        with files.private_file(path.resolve()) as file:
+            return write(file, say)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def write(out: IO[bytes], say: Say) -> Manifest:
+    """Everything as of one moment. Writers go on meanwhile."""
+    with schema.turn(), snapshot():
+        copying.fix_settings()
+        state = schema.SchemaState.read()
+        if not state.applied:
+            raise InputError("The database holds no register, so there is nothing to back up.")
+        tables, found_keys = _tables(state, say), keys.in_use()
+        _check_keys(tables, found_keys, say)
+        archive = zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+        with archive, copying.progress("Backing up") as bar:
+            try:
+                saved = {name: _save_table(archive, name, columns, bar) for name, columns in sorted(tables.items())}
+            except ProgrammingError as error:
+                cause = str(error).partition("\n")[0]
+                raise InputError(f"Cannot back up: {cause}. It takes SELECT on every table and sequence.") from None
+            contents = {
+                "format": manifest.FORMAT,
+                "version": manifest.VERSION,
+                "program_version": __version__,
+                "created_at": fetch("SELECT transaction_timestamp()")[0][0].astimezone(UTC),
+                "audit_head": schema.audit_head(),
+                "migrations": sorted(state.applied),
+                "tables": saved,
+                "keys": {name: _save_key(archive, name, data) for name, data in found_keys.items()},
+            }
+            written = Manifest.model_validate(contents)
+            # Last, so that no reader takes a stream that broke off for a backup.
+            archive.writestr(manifest.NAME, written.model_dump_json(indent=1))
+    return written
+
+
+def _tables(state: schema.SchemaState, say: Say) -> schema.Layout:
+    present = schema.catalogue()
+    for table in state.scratch_tables():
+        del present[table]
+    tables = state.layout()
+    if state.unknown:
+        tables = {table: columns for table, columns in present.items() if table.startswith(state.prefixes)}
+    if lost := sorted(set(tables) - set(present)):
+        raise InputError(f"Cannot back up: the database lacks the table {lost[0]}.")
+    others = [table for table in present if table not in tables]
+    others += [f"{table}.{column}" for table in tables for column in present[table] if column not in tables[table]]
+    if others:
+        say(f"Left out, as no part of the register: {', '.join(sorted(others))}.")
+    return tables
+
+
+def _check_keys(tables: schema.Layout, found: dict[str, bytes], say: Say) -> None:
+    """A backup of a shared database may run on a machine that lacks them."""
+    if keys.SIGNING not in found and os.environ.get(keys.SIGNING_VARIABLE):
+        raise InputError(
+            f"Cannot back up: {keys.SIGNING_VARIABLE} names {keys.path_of(keys.SIGNING)}, which is missing."
+        )
+    for name, table, variable in (
+        (keys.SIGNING, "reports_frozensubmission", keys.SIGNING_VARIABLE),
+        (keys.SECRET, "mfa_authenticator", keys.SECRET_VARIABLE),
+    ):
+        if name not in found and table in tables and fetch(f"SELECT EXISTS (SELECT FROM {table})")[0][0]:
+            say(
+                f"Warning: the register has used a {keys.TITLES[name]}, but there is none at {keys.path_of(name)}, "
+                f"so the backup lacks it. Set {variable} as the web server has it."
+            )
+
+
+def _save_table(archive: zipfile.ZipFile, name: str, columns: list[str], bar: Any) -> manifest.Table:
+    with closing(copying.rows_out(name, columns)) as rows:
+        tally = _save(archive, manifest.table_member(name), () if name in WITHOUT_ROWS else rows, bar.update)
+    # Sequences stand outside the snapshot. They only rise, so these are at or above every number in it.
+    sequences = fetch(
+        "SELECT name, pg_get_serial_sequence(%s, name) FROM unnest(%s::text[]) AS name", [schema.quoted(name), columns]
+    )
+    trigger = "SELECT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = %s::regclass AND tgname = 'audit_record')"
+    return manifest.Table(
+        size_bytes=tally.size_bytes,
+        sha256=tally.sha256,
+        columns=columns,
+        rows=tally.lines,
+        sequences={
+            column: fetch(f"SELECT last_value - (NOT is_called)::int FROM {sequence}")[0][0]
+            for column, sequence in sequences
+            if sequence
+        },
+        audited=fetch(trigger, [schema.quoted(name)])[0][0],
+    )
+
+
+def _save_key(archive: zipfile.ZipFile, name: str, data: bytes) -> manifest.Part:
+    if len(data) > manifest.MAX_KEY_BYTES:
+        raise InputError(f"Cannot back up: {keys.path_of(name)} is too large to be a key.")
+    tally = _save(archive, manifest.key_member(name), [data])
+    return manifest.Part(size_bytes=tally.size_bytes, sha256=tally.sha256)
+
+
+def _save(
+    archive: zipfile.ZipFile, name: str, pieces: Iterable[bytes], advance: Callable[[int], object] = int
+) -> copying.Tally:
+    tally = copying.Tally()
+    with archive.open(name, "w", force_zip64=True) as member:
+        for piece in pieces:
+            advance(member.write(tally.count(piece)))
+    return tally
+
+
+def _check_place(path: Path) -> None:
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}.")
+    if path.exists() and not (path.is_file() and _is_empty_or_backup(path)):
+        raise InputError(f"{path} exists and is no backup, so it is not replaced. Choose another name.")
+
+
+def _is_empty_or_backup(path: Path) -> bool:
+    if not os.path.getsize(path):
+        return True
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return manifest.table_member(schema.MIGRATIONS_TABLE) in archive.namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return False
