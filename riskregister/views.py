@@ -4,15 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from core import calculations, pages
-from core.access import Actor, Role
-from core.calculations import State, Status
-from core.models import Job, Result
+from core.access import Role
+from core.models import Result
 from core.pages import Panel
 from core.views import links, panels
 from core.views.lookup import Request
@@ -22,11 +21,12 @@ from reports.review.views import inbox_panel
 from spills.criteria.selectors import open_breaches
 
 PAGE_ROWS = 25
-MOST_CHECKED = 100  # Per calculation. Judging a result means reading all its inputs.
+MOST_CHECKED = 100  # Per calculation, of the results that no worker has confirmed.
 MOST_NAMED = 10
 
 
 @require_safe
+@calculations.viewing()
 def overview(request: Request) -> HttpResponse:
     installations = Installation.objects.restrict(request.user).active().defer("raw_row")
     if text := request.GET.get("q", "").replace("\0", "").strip():
@@ -47,7 +47,6 @@ def overview(request: Request) -> HttpResponse:
     return render(request, "overview.html", {"panels": panels.draw(request, builders)})
 
 
-@calculations.one_reading()
 def _behind(request: Request, installations: QuerySet[Installation]) -> Panel | None:
     found = _installations(request, installations)
     return replace(found, title="Results that are not current") if found.context["behind"] else None
@@ -62,7 +61,7 @@ def _installations(request: Request, installations: QuerySet[Installation]) -> P
     shown = list(page)
     # Read before the figures, so that a change in between draws the panel again.
     watched = [status for name in about_installations for status in calculations.statuses(name, shown).values()]
-    behind, complete = _not_fresh(request.user)
+    behind, complete = calculations.not_fresh(request.user, most_judged=MOST_CHECKED)
     breaches = open_breaches(request.user)
     watched += [status for status, _ in breaches]
     columns = [build(request, shown) for build in pages.overview_columns()]
@@ -77,17 +76,3 @@ def _installations(request: Request, installations: QuerySet[Installation]) -> P
         "can_change": Installation.writable_by(request.user),
     }
     return Panel("Installations", "core/_overview.html", context, statuses=watched + behind[:MOST_NAMED])
-
-
-def _not_fresh(actor: Actor) -> tuple[list[Status], bool]:
-    """The actor's results that are failed, then stale or running; and whether every result was looked at."""
-    found: list[Status] = []
-    complete = True
-    for declared in calculations.calculations():
-        jobs = Job.objects.filter(calculation=declared.name, subject_id=OuterRef("pk"))
-        suspect = Exists(jobs.filter(Q(requested__gt=F("handled")) | ~Q(error="")))
-        subjects = declared.subjects().filter(pk__in=declared.model.objects.restrict(actor))
-        pks = list(subjects.order_by(suspect.desc(), "pk").values_list("pk", flat=True)[: MOST_CHECKED + 1])
-        complete &= len(pks) <= MOST_CHECKED
-        found += [status for status in calculations.statuses(declared.name, pks).values() if not status.fresh]
-    return sorted(found, key=lambda status: status.state is not State.FAILED), complete

@@ -1,8 +1,9 @@
 """Calculations: results that know their inputs and recompute themselves when those change."""
 
 from core.calculations.base import Calculation, SplitCalculation, calculation, calculations, register
+from core.calculations.behind import not_fresh
 from core.calculations.dispatch import cancel, retry
-from core.calculations.reading import one_reading, shared
+from core.calculations.reading import one_reading, shared, viewing
 from core.calculations.running import recompute, refresh
 from core.calculations.status import State, Status, require, results, status, statuses
 
@@ -14,6 +15,7 @@ __all__ = [
     "calculation",
     "calculations",
     "cancel",
+    "not_fresh",
     "one_reading",
     "recompute",
     "refresh",
@@ -24,4 +26,5 @@ __all__ = [
     "shared",
     "status",
     "statuses",
+    "viewing",
 ]

@@ -1,5 +1,6 @@
 """Turning changes into jobs. The audit chain is the change feed, so raw SQL is noticed like any other edit."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F, Q
 from django.db.models.functions import Now
+from django.dispatch import Signal
 
 from core import audit
-from core.calculations import parts
+from core.calculations import confirming, parts
 from core.calculations.base import Calculation, SplitCalculation, calculations, prepare_subjects
 from core.calculations.status import State, statuses
 from core.db import fetch
@@ -19,6 +21,8 @@ from core.queue import send, wake
 RESEND_AFTER = timedelta(seconds=10)
 SWEEP_BATCH = 100
 MAX_ROWS_TO_TRACE = 5000
+CONFIRM_S = 1.0  # Of each dispatch, once its jobs are sent.
+swept = Signal()  # With ``counts``: by calculation and state, how many subjects the sweep found.
 
 # Per table: the changed rows, and whether one was deleted or moved, so that no lookup leads to its old subject.
 _CHANGES = """
@@ -34,7 +38,9 @@ def request(name: str, subject_ids: Iterable[int]) -> None:
     fetch(
         "INSERT INTO core_job (calculation, subject_id, requested, handled, fingerprint, attempts, error)"
         " SELECT %s, id, 1, 0, '', 0, '' FROM unnest(%s::bigint[]) id"
-        " ON CONFLICT (calculation, subject_id) DO UPDATE SET requested = core_job.requested + 1, enqueued_at = NULL",
+        " ON CONFLICT (calculation, subject_id) DO UPDATE SET requested = core_job.requested + 1, enqueued_at = NULL,"
+        " pending_since = CASE WHEN core_job.requested > core_job.handled THEN core_job.pending_since"
+        " ELSE statement_timestamp() END",
         [name, sorted(set(subject_ids))],
     )
 
@@ -67,6 +73,7 @@ def dispatch() -> None:
     _enqueue()
     if parts.open_parts().exists():
         parts.call_for_work()
+    confirming.confirm(seconds=CONFIRM_S)
 
 
 def _touched(declared: Calculation[Any], changed: dict[str, tuple[list[int], bool]]) -> set[int]:
@@ -102,9 +109,14 @@ def _enqueue() -> None:
 
 def sweep() -> None:
     """Fingerprint everything. This finds what the change feed cannot show, such as a new method version."""
+    counts: dict[str, Counter[str]] = {}
     for declared in calculations():
+        counts[declared.name] = Counter()
         subjects = list(declared.subjects().values_list("pk", flat=True))
         for start in range(0, len(subjects), SWEEP_BATCH):
             found = statuses(declared.name, subjects[start : start + SWEEP_BATCH])
             request(declared.name, [pk for pk, status in found.items() if status.state is State.STALE])
+            confirming.doubt(declared.name, [pk for pk, status in found.items() if not status.fresh])
+            counts[declared.name].update(str(status.state) for status in found.values())
+    swept.send(None, counts={name: dict(states) for name, states in counts.items()})
     dispatch()

@@ -5,9 +5,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from core.calculations.confirmed import Ledger, ledger
+from core.calculations.tracking import reading_for_all
 from core.db import snapshot
 
 T = TypeVar("T")
+_LEDGER = "ledger"
 _remembered: ContextVar[dict[Hashable, Any] | None] = ContextVar("remembered", default=None)
 
 
@@ -31,6 +34,24 @@ def shared(key: Hashable, read: Callable[[], T]) -> T:
     if remembered is None:
         return read()
     if key not in remembered:
-        remembered[key] = read()
+        with reading_for_all():
+            remembered[key] = read()
     found: T = remembered[key]
+    return found
+
+
+@contextmanager
+def viewing() -> Iterator[None]:
+    """A reading for a page, in which a result that a worker has confirmed is fresh with no second look at its inputs.
+
+    Work that stores, exports or signs a figure does not use it, and so always compares fingerprints.
+    """
+    with one_reading():
+        shared(_LEDGER, ledger)
+        yield
+
+
+def trusted() -> Ledger | None:
+    """The confirmations that hold, inside ``viewing``."""
+    found: Ledger | None = (_remembered.get() or {}).get(_LEDGER)
     return found

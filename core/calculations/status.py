@@ -12,8 +12,9 @@ from typing import Any
 from django.db import Error
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
 
-from core.calculations.base import Calculation, SplitCalculation, calculation, to_json
-from core.calculations.reading import one_reading, shared
+from core.calculations.base import Calculation, SplitCalculation, calculation, calculations, to_json
+from core.calculations.reading import one_reading, shared, trusted
+from core.calculations.tracking import asking_for, finding_results, reading_inputs
 from core.db import leased
 from core.errors import InputError
 from core.models import Audited, Job, Part, Result
@@ -94,6 +95,7 @@ def status(name: str, subject: Audited | int) -> Status | None:
 def statuses(name: str, subjects: Iterable[Audited | int] | None = None) -> dict[int, Status]:
     """By primary key, for the given subjects or for all."""
     pks: list[Any] | None = None if subjects is None else [getattr(subject, "pk", subject) for subject in subjects]
+    asking_for(calculation(name))
     with one_reading():
         if pks is None or readings.get() is not None:
             return _read(name, pks)
@@ -105,9 +107,42 @@ def statuses(name: str, subjects: Iterable[Audited | int] | None = None) -> dict
         return {pk: each for pk, each in known.items() if each and pk in wanted}
 
 
+def judged_so_far() -> list[Status]:
+    """Every status that this reading has judged by primary key, those upstream included."""
+    known: list[dict[int, Status | None]] = [shared(("statuses", each.name), dict) for each in calculations()]
+    return [status for by_pk in known for status in by_pk.values() if status]
+
+
 def _read(name: str, pks: list[int] | None) -> dict[int, Status]:
-    declared = calculation(name)
-    chosen = declared.subjects() if pks is None else declared.subjects().filter(pk__in=pks)
+    declared, ledger = calculation(name), None if readings.get() is not None else trusted()
+    with finding_results(declared):
+        if ledger is None:
+            return _compare_all(
+                declared, declared.subjects() if pks is None else declared.subjects().filter(pk__in=pks)
+            )
+        listed = ledger.results(name, pks)
+        held = {pk: result for pk, result in listed.items() if result}
+        found = _as_confirmed(declared, held) if held else {}
+        if not ledger.lists_every_subject or len(held) < len(listed):
+            if pks is None:
+                found |= _compare_all(declared, declared.subjects().exclude(pk__in=held))
+            elif rest := set(pks) - held.keys():
+                found |= _compare_all(declared, declared.subjects().filter(pk__in=rest))
+        return found
+
+
+def _as_confirmed(declared: Calculation[Any], result_ids: dict[int, int]) -> dict[int, Status]:
+    subjects = declared.subjects().filter(pk__in=result_ids)
+    latest = Result.objects.in_bulk(result_ids.values())
+    return {
+        each.pk: Status(declared, each, State.FRESH, result, result.fingerprint, inputs_json=result.inputs_json)
+        for each in (subjects if declared.shows_prefetched else subjects.prefetch_related(None))
+        for result in [latest[result_ids[each.pk]]]
+    }
+
+
+def _compare_all(declared: Calculation[Any], chosen: QuerySet[Any]) -> dict[int, Status]:
+    name = declared.name
     newest = Result.objects.filter(calculation=name, subject_id=OuterRef("pk")).order_by("-id").values("id")[:1]
     found = list(chosen.annotate(latest_result_id=Subquery(newest)))
     if not found:
@@ -178,7 +213,8 @@ def _compare(
 ) -> Status:
     stale = Status(declared, subject, State.STALE, latest)
     try:
-        inputs_json = to_json(declared.inputs(subject))
+        with reading_inputs():
+            inputs_json = to_json(declared.inputs(subject))
     except UpstreamPending as pending:
         upstream = pending.upstream
         error = upstream.error and f"{upstream.calculation.title} of {upstream.subject}: {upstream.error}"

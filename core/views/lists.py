@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,7 +15,7 @@ from django.urls import reverse
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
-from core import audit, exports, pages
+from core import audit, calculations, exports, pages
 from core.calculations import State
 from core.errors import InputError
 from core.intake import Column, Latitude, Text
@@ -33,6 +34,11 @@ FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel workbook", "json": "JSON", "geojson
 @require_safe
 def table_list(request: Request, table: str) -> HttpResponse:
     declared = visible_table(request, table, Table)
+    with nullcontext() if declared.reads_past else calculations.viewing():
+        return _list_page(request, declared)
+
+
+def _list_page(request: Request, declared: Table) -> HttpResponse:
     context: dict[str, Any] = {
         "title": declared.title,
         "table": declared,

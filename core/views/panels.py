@@ -74,7 +74,7 @@ def answer_poll(request: Request, builders: Builders) -> HttpResponse:
         build = builders[name]
     except (signing.BadSignature, KeyError):  # Somebody else has signed in, or the site was upgraded.
         return reload_page()
-    with calculations.one_reading():
+    with calculations.viewing():
         now = [status for each, pks in watched.items() for status in calculations.statuses(each, pks).values()]
     return HttpResponse(status=204) if _digest(now) == seen else HttpResponse(_draw(request, name, build()))
 

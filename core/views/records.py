@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
-from core import audit, pages
+from core import audit, calculations, pages
 from core.models import SourceFile
 from core.pages import Panel
 from core.tables import ModelTable, RecordTable
@@ -24,6 +24,7 @@ FOLDED_CHARACTERS = 600
 
 
 @require_safe
+@calculations.viewing()
 def detail(request: Request, table: str, pk: int) -> HttpResponse:
     declared, user = visible_table(request, table, ModelTable), request.user
     record = visible_record(request, declared, pk)

@@ -58,6 +58,7 @@ class WithoutResponse(SplitCalculation[Scenario]):
     version = "1"  # Also stands for the drift model, the weather generator and the choice of start dates.
     model = Scenario
     response: ClassVar[bool] = False
+    shows_prefetched = True
     watches: ClassVar[Mapping[type[Audited] | str, str | None]] = {
         Installation: "installation",
         Study: "installation__study",

@@ -18,6 +18,7 @@ class RiskChanges(Table):
     name, title, group = "risk-changes", "What changed", "Results"
     help = "Each changed input's part of the change in EXm over a period. Filter on since, and on until, to set it."
     filters = ("installation", "since", "until")
+    reads_past = True
     columns = (
         Column("installation", Text()),
         Column("since", Text(), help=f"{_MOMENT} A date means its start."),

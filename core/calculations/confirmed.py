@@ -1,0 +1,89 @@
+"""Knowing that a result is fresh without reading its inputs again.
+
+A worker compared its fingerprint at some audit position, and noted the tables that it read. While no later event
+touches those, the same program reads the same inputs today. In any doubt the answer here is "not known", and the
+caller compares fingerprints. ``core.calculations.confirming`` writes what is read here.
+"""
+
+import hashlib
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from django.db.models import Case, F, Q, QuerySet, When
+from django.utils import timezone
+
+from core.audit.moments import MOST_EVENTS, settled_head
+from core.calculations.base import calculations
+from core.calculations.units import Changes, changes_between
+from core.models import Confirmation, ConfirmationCursor
+
+_ROOT = Path(__file__).resolve().parents[2]
+
+
+@cache
+def _source_digest(packages: tuple[str, ...]) -> str:
+    digest = hashlib.sha256()
+    for path in sorted(path for package in packages for path in (_ROOT / package).rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def stamp() -> str:
+    """All that inputs may depend on besides the database: the program, with its defaults, and the date."""
+    declared = calculations()
+    packages = {"core", "installations", "riskcalc", *(type(each).__module__.partition(".")[0] for each in declared)}
+    methods = sorted((each.name, each.version) for each in declared)
+    text = f"{_source_digest(tuple(sorted(packages)))} {methods} {timezone.now().date()}"
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def touched_by(changes: Changes) -> Q:
+    tables = sorted(changes.tables)
+    own = Q(own_reads__overlap=tables, unit__in=sorted(changes.units))
+    return Q(wide_reads__overlap=tables) | Q(own_reads__overlap=sorted(changes.unplaced)) | own
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """The confirmations, as far as they hold in this snapshot."""
+
+    cursor: ConfirmationCursor
+    changes: Changes  # Since the cursor.
+
+    @property
+    def lists_every_subject(self) -> bool:
+        return not self.changes.tables
+
+    def _listed(self) -> QuerySet[Any]:
+        """With ``held``: the number of the confirmed result, or None."""
+        touched = When(touched_by(self.changes), then=None)
+        held = Case(touched, default="result_id") if self.changes.tables else F("result_id")
+        return Confirmation.objects.annotate(held=held)
+
+    def results(self, name: str, pks: Collection[int] | None) -> dict[int, int | None]:
+        """By subject, the result that is known to be fresh. None for a subject that is in doubt."""
+        listed = self._listed().filter(calculation=name)
+        return dict((listed if pks is None else listed.filter(subject_id__in=pks)).values_list("subject_id", "held"))
+
+    def confirmed(self, name: str) -> QuerySet[Any]:
+        """The primary keys of the subjects that are known to be fresh, as a subquery."""
+        return self._listed().filter(calculation=name, held__isnull=False).values("subject_id")
+
+    def in_doubt(self) -> set[str] | None:
+        """The calculations that have a subject in doubt. None while any of them may have gained a subject."""
+        doubtful = Confirmation.objects.filter(result_id=None).values_list("calculation", flat=True).distinct()
+        return set(doubtful) if self.lists_every_subject else None
+
+
+def ledger() -> Ledger | None:
+    """None if no confirmation can be trusted. Call it inside a snapshot."""
+    if (head := settled_head()) is None:
+        return None
+    cursor = ConfirmationCursor.objects.first()
+    if cursor is None or cursor.stamp != stamp() or not 0 <= head[0] - cursor.position <= MOST_EVENTS:
+        return None
+    changes = Changes() if head[0] == cursor.position else changes_between(cursor.position, head[0])
+    return Ledger(cursor, changes) if changes else None
