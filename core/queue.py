@@ -8,13 +8,13 @@ MESSAGE_LIFETIME_S = 120
 
 def send(task: str, *args: object, queue: str = "default", lifetime_s: float = MESSAGE_LIFETIME_S) -> bool:
     from celery import current_app
-    from kombu.exceptions import OperationalError
 
     if not current_app.conf.broker_url:  # Celery would fall back to a server on its default address.
         return False
     try:
         current_app.send_task(task, args, queue=queue, expires=lifetime_s, retry=False)
-    except (OperationalError, OSError) as error:
+    # This runs after a commit, so nothing that a broker answers, such as "out of memory", may fail the caller.
+    except Exception as error:
         logger.warning("The broker is not reachable (%s). The work is saved and starts when it is back.", error)
         return False
     return True

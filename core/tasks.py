@@ -3,7 +3,7 @@
 from celery import shared_task
 from celery.signals import worker_ready
 
-from core import mail
+from core import mail, uploads
 from core.calculations import dispatch as dispatching
 from core.calculations import parts, running
 from core.queue import send
@@ -17,6 +17,7 @@ def dispatch() -> None:
 @shared_task
 def sweep() -> None:
     dispatching.sweep()
+    uploads.drop_expired()
 
 
 @shared_task

@@ -20,6 +20,7 @@ from core.tables import LoadReport, Table, load
 FOLDER = "previews"
 KEPT_S = 24 * 3600
 KEPT_PER_USER = 5
+_GONE = "The file is no longer held: it was stored already, or its preview expired. Choose it again."
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,10 @@ class Held:
         return signing.dumps([self.stored_as, self.name], salt=f"upload {user.pk}")
 
     def open(self) -> File[bytes]:
-        file = default_storage.open(self.stored_as)
+        try:
+            file = default_storage.open(self.stored_as)
+        except FileNotFoundError:  # A second press of the button, just as the first one stored it.
+            raise InputError(_GONE) from None
         file.name = self.name
         return file
 
@@ -40,13 +44,20 @@ class Held:
         default_storage.delete(self.stored_as)
 
 
+def drop_expired() -> None:
+    """Drop the files that nobody came back for."""
+    for name in default_storage.listdir(FOLDER)[1]:
+        if time.time_ns() - int(name.split("-")[0]) > KEPT_S * 10**9:
+            default_storage.delete(f"{FOLDER}/{name}")
+
+
 def hold(file: File[bytes], user: User) -> Held:
-    """Keep a file, and drop those that nobody came back for."""
+    """Keep a file, and drop this user's oldest."""
+    drop_expired()
     now_ns = time.time_ns()
     names = sorted(default_storage.listdir(FOLDER)[1], reverse=True)
-    expired = [name for name in names if now_ns - int(name.split("-")[0]) > KEPT_S * 10**9]
     surplus = [name for name in names if name.split("-")[1] == str(user.pk)][KEPT_PER_USER - 1 :]
-    for name in {*expired, *surplus}:
+    for name in surplus:
         default_storage.delete(f"{FOLDER}/{name}")
     return Held(default_storage.save(f"{FOLDER}/{now_ns}-{user.pk}-{secrets.token_hex(8)}", file), file.name or "")
 
@@ -57,7 +68,7 @@ def held(token: str, user: User) -> Held:
     except signing.BadSignature:
         found = None
     if found is None or not default_storage.exists(found.stored_as):
-        raise InputError("The file is no longer held: it was stored already, or its preview expired. Choose it again.")
+        raise InputError(_GONE)
     return found
 
 

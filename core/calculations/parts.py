@@ -1,19 +1,22 @@
 """Long work as many short parts. Any worker takes any open part, and finished parts survive every interruption."""
 
 import json
+import logging
 import time
 from collections.abc import Iterator
 from typing import Any
 
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
+from core import outages
 from core.calculations.base import SplitCalculation, calculation, calculations, to_json
 from core.calculations.status import MAX_ATTEMPTS, PART_LEASE, cause, worker_died
 from core.db import lease, leased
 from core.models import Job, Part
 from core.queue import send
 
+logger = logging.getLogger(__name__)
 CANDIDATES = 20
 MESSAGE_LIFETIME_S = 20  # Each part sends new messages, so old ones need not pile up.
 
@@ -74,6 +77,7 @@ def work(*, job: Job | None = None, wait: bool = False, recruit: bool = False) -
 
 def _try(pk: int, *, wait: bool, recruit: bool) -> bool:
     with lease(PART_LEASE, pk, wait=wait) as won:
+        outages.return_attempts()
         part = open_parts().select_related("job").filter(pk=pk).first() if won else None
         if part is None:
             return False
@@ -98,10 +102,15 @@ def _compute(part: Part) -> None:
     started = time.monotonic()
     try:
         output = declared.compute_part(json.loads(part.spec_json))
-    except (OperationalError, InterfaceError):
-        raise
+        this.update(output=output, seconds=time.monotonic() - started)
+        outcome = "done"
     except Exception as error:
+        if outages.is_outage(error):
+            outages.excuse(this)
+            raise
         this.update(attempts=0)
         job.update(error=cause(error))
-    else:
-        this.update(output=output, seconds=time.monotonic() - started)
+        outcome = "failed"
+    about = {"task": "part", "calculation": declared.name, "subject": part.job.subject_id, "part": part.pk}
+    duration_ms = round(1000 * (time.monotonic() - started))
+    logger.info("Part %s", outcome, extra=about | {"outcome": outcome, "duration_ms": duration_ms})

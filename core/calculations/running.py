@@ -4,11 +4,10 @@ import json
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from django.db import InterfaceError, OperationalError
 from django.db.models import F
 from django.db.models.functions import Greatest
 
-from core import audit
+from core import audit, outages
 from core.access import System
 from core.calculations import parts
 from core.calculations.base import SplitCalculation, calculations, prepare_subjects, to_json
@@ -37,6 +36,7 @@ def run(name: str, subject_id: int, *, wait: bool = False, retry: bool = False) 
     Inputs are read and the result is stored under one lease, so work on old inputs never follows a newer result.
     """
     job, _ = Job.objects.get_or_create(calculation=name, subject_id=subject_id)
+    outages.return_attempts()
     jobs = Job.objects.filter(pk=job.pk)
     while True:
         with lease(JOB_LEASE, job.pk, wait=wait) as won:
@@ -93,9 +93,10 @@ def _attempt(job: Job, current: Status, position: int) -> bool:
             declared.store(current.subject, result)
             jobs.update(attempts=0)
             Part.objects.filter(job=job).delete()
-    except (OperationalError, InterfaceError):
-        raise  # The database is away. The job stays pending.
     except Exception as error:
+        if outages.is_outage(error):
+            outages.excuse(jobs.filter(fingerprint=current.fingerprint))
+            raise  # The job stays pending.
         jobs.update(error=cause(error), attempts=0)
     return True
 

@@ -12,7 +12,7 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from core import audit, blobs, mail
+from core import audit, blobs, mail, outages
 from core.access import Actor
 from core.calculations.running import WORKER
 from core.db import lease, leased
@@ -85,6 +85,8 @@ def run(pk: int, now: datetime | None = None) -> None:
         except InputError as error:
             _fail(pk, str(error), now)
         except Exception as error:
+            if outages.is_outage(error):
+                raise  # The report is not at fault. The next tick finds it interrupted.
             logger.exception("Scheduled report %s failed.", pk)
             _fail(pk, f"An internal error ({type(error).__name__}). The worker's log has the details.", now)
 
@@ -122,7 +124,8 @@ def _start(pk: int, now: datetime) -> ScheduledReport | None:
         entry = _unfinished(pk)
         if not entry or not entry.next_attempt_at or entry.next_attempt_at > now or entry.schedule.retired:
             return None
-        if entry.state == State.RUNNING:  # Yet its lease was free.
+        # Running, yet its lease was free. Once is a restart or a crash elsewhere, and needs no wait and no alarm.
+        if entry.state == State.RUNNING and entry.attempts > 1:
             _fail(pk, "The worker stopped while it wrote the report.", now)
             return None
         entry.state, entry.attempts = State.RUNNING, entry.attempts + 1
@@ -173,11 +176,11 @@ def _fail(pk: int, cause: str, now: datetime) -> None:
     with audit.recording(WORKER, "Report schedule"):
         if not (entry := _unfinished(pk)):
             return
-        last = entry.attempts >= MAX_ATTEMPTS
+        first, last = entry.attempts == 1 or not entry.cause, entry.attempts >= MAX_ATTEMPTS
         entry.state, entry.cause = State.FAILED if last else State.RETRYING, cause.replace("\0", "")
         entry.next_attempt_at = None if last else max(now, timezone.now()) + BACK_OFF[entry.attempts - 1]
         entry.save()
-        if last or entry.attempts == 1:
+        if first or last:
             outlook = 'No more attempts follow. Mend the cause and press "Run now".' if last else "It is tried again."
             _tell_owner(entry, "failed", f"{entry.cause}\n\n{outlook}", f"failure {audit.version(entry)}")
 

@@ -1,10 +1,11 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, time, timedelta
+from unittest import mock
 from zoneinfo import ZoneInfo
 
 import pytest
-from django.db import connection
+from django.db import OperationalError, connection
 from django.urls import reverse
 from django.utils import timezone
 
@@ -241,8 +242,22 @@ def test_a_death_between_storing_and_committing_loses_and_repeats_nothing(schedu
     assert fetch("SELECT state, pdf_sha256 FROM reports_scheduledreport") == [("running", "")]
     assert (mailed(), blobs.checksums()) == ([], [])
     work(timezone.now())
+    assert mailed() == mailed("owner") == [f"Report {run.year}"]
+
+
+@pytest.mark.parametrize("interruption", [SystemExit, OperationalError])
+def test_only_a_second_interruption_backs_off_and_tells_the_owner(schedule, quick, interruption):
+    ReportSchedule.objects.update(created_at=timezone.now() + timedelta(days=30))
+    (run,) = services.run_now(schedule=schedule, actor=SYSTEM)
+    with mock.patch.object(producing, "produce", side_effect=interruption):
+        for _ in range(2):
+            with pytest.raises(interruption):
+                work(timezone.now())
+            assert mailed("owner") == []
+    work(timezone.now())
     assert "worker stopped" in ScheduledReport.objects.get().cause
-    work(timezone.now() + timedelta(minutes=2))
+    assert (mailed(), ["failed" in subject for subject in mailed("owner")]) == ([], [True])
+    work(timezone.now() + timedelta(minutes=6))
     assert mailed() == [f"Report {run.year}"]
 
 
