@@ -2,6 +2,7 @@
 
 import secrets
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 
 from core import audit
@@ -23,6 +24,8 @@ def save_user(*, user: User, actor: Actor, password: str = "", version: int | No
         raise InputError("Only a site administrator manages users.")
     if password:
         user.set_password(password)
+    elif not user.password and settings.OIDC:
+        user.set_unusable_password()
     with audit.recording(actor, reason):
         # Two administrators who demote each other at once would otherwise each see the other remain.
         lock_for_transaction("users")

@@ -37,7 +37,7 @@ def _obstacle(message: Message) -> str:
     user = message.recipient
     if not settings.EMAIL_HOST:
         return "No mail server is configured."
-    if not user.is_active or user.organisation_id != message.organisation_id:
+    if not user.may_sign_in or user.organisation_id != message.organisation_id:
         return "The user has left the organisation."
     return "" if user.email else "The user has no mail address."
 

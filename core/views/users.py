@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth import views as auth_views
@@ -29,6 +30,8 @@ PASSWORD_HELP = "At least 10 characters; not a common password, a number or the 
 
 
 class SignIn(auth_views.LoginView):
+    """The `signin` app extends this with the second factor. Its backend and middleware hold wherever this is used."""
+
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         # A panel whose session has expired is redirected here, and must not take this page for its content.
         return panels.reload_page() if "HX-Request" in request.headers else super().get(request, *args, **kwargs)
@@ -65,8 +68,11 @@ class UserForm(forms.ModelForm):
         organisation: Any = self.fields["organisation"]
         organisation.queryset = Organisation.objects.filter(Q(retired=False) | Q(pk=self.instance.organisation_id))
         password = self.fields["new_password"]
-        password.required = not self.instance.pk
+        password.required = not self.instance.pk and not settings.OIDC
         password.help_text = PASSWORD_HELP
+        if settings.OIDC:
+            self.fields["email"].help_text = "The first single sign-on with this address links the account."
+            password.help_text += "" if self.instance.pk else " Leave it empty for single sign-on alone."
         # The trail names users by this, so a new name would cut a person off from what they did.
         self.fields["username"].disabled = bool(self.instance.pk)
 

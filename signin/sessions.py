@@ -1,0 +1,43 @@
+"""What a session remembers of its sign-in."""
+
+import time
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.contrib.sessions.backends.db import SessionStore
+from django.http import HttpRequest
+from django.utils import timezone
+
+from core.models import User
+from signin import events
+
+RECENT_MINUTES = 15
+_STARTED, _FACTOR = "signin.started", "signin.factor"
+
+
+def started(request: HttpRequest, user: User, **_: Any) -> None:
+    request.session[_STARTED] = time.time()
+    # A fixed end. With a number of seconds, each write to the session would move it.
+    request.session.set_expiry(timezone.now() + timedelta(seconds=settings.SESSION_COOKIE_AGE))
+    SessionStore.clear_expired()
+    events.log("signed_in", request, user)
+
+
+def ended(request: HttpRequest, user: User | None, **_: Any) -> None:
+    if user:
+        events.log("signed_out", request, user)
+
+
+def is_recent(request: HttpRequest) -> bool:
+    return bool(time.time() - request.session.get(_STARTED, 0) < RECENT_MINUTES * 60)
+
+
+def passed_factor(request: HttpRequest) -> int | None:
+    """The number of the SecondFactor whose code this session gave."""
+    passed: int | None = request.session.get(_FACTOR)
+    return passed
+
+
+def pass_factor(request: HttpRequest, pk: int | None) -> None:
+    request.session[_FACTOR] = pk
