@@ -6,6 +6,7 @@ from typing import Any
 from django.apps import apps
 from django.db import connection, transaction
 
+from core import dbroles
 from core.db import fetch
 from core.models import Audited
 
@@ -46,6 +47,10 @@ def _triggers() -> dict[tuple[str, str], str]:
     triggers["core_auditevent", "audit_seal"] = (
         "AFTER INSERT ON {table} DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION audit_seal()"
     )
+    triggers["core_filechunk", "audit_keep_file"] = (
+        "BEFORE DELETE ON {table} FOR EACH ROW WHEN (split_part(OLD.name, '/', 1) IN ('sources', 'blobs'))"
+        " EXECUTE FUNCTION audit_keep_file()"
+    )
     for model in audited_models():
         table = model._meta.db_table
         triggers[table, "audit_keep"] = keep.format(events="TRUNCATE")
@@ -77,7 +82,7 @@ def missing_triggers() -> list[tuple[str, str]]:
 
 @transaction.atomic
 def install() -> None:
-    """Bring functions and triggers up to date, and record what the migrations did to the tables' shape."""
+    """Bring functions, triggers and grants up to date, and record what the migrations did to the tables' shape."""
     tables = set(connection.introspection.table_names())
     if "core_auditevent" not in tables:
         return
@@ -94,6 +99,7 @@ def install() -> None:
     for model in audited_models():
         if model._meta.db_table in tables:
             _record_upgrade(model, is_new=(model._meta.db_table, "audit_record") not in earlier)
+    dbroles.keep_grants()
 
 
 def _record_upgrade(model: type[Audited], *, is_new: bool) -> None:

@@ -1,1 +1,9 @@
-urlpatterns: list = []
+from django.urls import path
+
+from riskregister.monitoring import views
+
+urlpatterns = [
+    path("healthz", views.healthz, name="healthz"),
+    path("readyz", views.readyz, name="readyz"),
+    path("metrics", views.metrics, name="metrics"),
+]
