@@ -20,8 +20,9 @@ def encrypt(text: str) -> str:
 def decrypt(text: str) -> str:
     keys = [str(settings.SECRET_KEY), settings.OLD_SECRET_KEY]
     # A register that began with a generated key, or was restored with one, may have been given a key since.
-    if (generated := settings.RISKREGISTER_HOME / "secret-key").is_file():
-        keys.append(generated.read_text().strip())
+    for name in ("secret-key", "old-secret-keys"):
+        if (file := settings.RISKREGISTER_HOME / name).is_file():
+            keys += file.read_text().splitlines()
     try:
         return MultiFernet([_cipher(key) for key in keys if key]).decrypt(text).decode()
     except InvalidToken:

@@ -9,6 +9,7 @@ from django.core.mail import EmailMessage
 from django.db.models import Q
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils import timezone
 
 from core import audit
 from core.db import lock_for_transaction
@@ -16,6 +17,7 @@ from core.errors import InputError
 from core.models import User
 from core.queue import send
 from signin import events, selectors, throttle
+from signin.models import CacheEntry
 
 MAX_ACCOUNTS = 10  # Of those that share one address.
 DEAD_LINK = "This link was used already or has expired."
@@ -40,6 +42,7 @@ def mail_link(user: User) -> None:
     if not (user.email and user.may_sign_in and selectors.uses_password(user)):
         return
     key = secrets.token_urlsafe(32)
+    CacheEntry.objects.filter(expires__lt=timezone.now()).delete()
     cache.set(_cache_key(key), (user.pk, _state(user)), settings.PASSWORD_RESET_TIMEOUT)
     body = (
         f"Someone asked for a new password for the account {user.username} at {settings.SITE_URL}.\n\n"

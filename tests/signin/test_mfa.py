@@ -174,7 +174,7 @@ def test_an_administrator_cannot_shed_their_own_without_a_code(db):
     assert len(trail(administrator)) == 1
 
 
-def test_a_new_secret_key_locks_nobody_out(user, settings):
+def test_a_new_secret_key_locks_nobody_out(user, settings, tmp_path):
     _, _, codes = enrol(user)
     settings.SECRET_KEY = "first"  # The home's generated key is still there.
     assert passes(codes[0])
@@ -187,3 +187,6 @@ def test_a_new_secret_key_locks_nobody_out(user, settings):
     command("rekey")
     settings.OLD_SECRET_KEY = ""
     assert passes(codes[1]) and not passes(codes[0])
+    settings.SECRET_KEY, settings.RISKREGISTER_HOME = "third", tmp_path
+    (tmp_path / "old-secret-keys").write_text("another\nsecond\n")  # As a restore leaves it.
+    assert passes(codes[2])

@@ -47,6 +47,7 @@ def test_check_deploy_is_clean_with_three_variables_and_starts_nothing(tmp_path)
 def test_behind_the_proxy_everything_goes_over_https(user, configure):
     configure(PRODUCTION | {"SITE_URL": "https://Risk.example.org:443/"})
     assert Client().get("/sign-in/?next=/").url == "https://risk.example.org/sign-in/?next=/"
+    assert Client().get("/healthz").status_code == 200
     headers = {"Host": "risk.example.org", "X-Forwarded-Proto": "https", "Origin": "https://risk.example.org"}
     client = Client(enforce_csrf_checks=True, headers=headers)
     page = client.get("/sign-in/")

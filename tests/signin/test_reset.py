@@ -8,7 +8,7 @@ from django.test import Client
 
 from core import audit
 from core.models import AuditEvent, Message, Organisation, User
-from signin import resets
+from signin import resets, tasks
 from signin.models import CacheEntry
 from tests.signin.support import enrol, is_in, sign_in, text
 
@@ -96,6 +96,12 @@ def test_a_refusing_mail_server_is_tried_again_and_logged(user, mailing, monkeyp
 
     monkeypatch.setattr(EmailMessage, "send", refuse)
     assert "on its way" in text(ask("analyst")) and caplog.text.count("reset_not_mailed account=analyst") == 4
+
+
+def test_a_message_that_the_broker_delivers_twice_mails_once(user, mailing, mailoutbox):
+    for task_id in ("one", "one", "another"):
+        tasks.mail_reset_links.apply([[user.pk]], task_id=task_id)
+    assert len(mailoutbox) == 2
 
 
 def test_without_a_broker_the_page_promises_nothing(user, mailing, monkeypatch):
