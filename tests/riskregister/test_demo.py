@@ -1,5 +1,9 @@
 import csv
+import os
 import re
+import subprocess
+from urllib.parse import urljoin
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
@@ -12,17 +16,23 @@ from riskregister.demo.case import load_case
 from riskregister.demo.prudence import CASE
 from spills.models import Scenario
 from tests.factories import SYSTEM, make_installation
+from tests.reports import reading
+from tests.support.processes import COMMAND
 
 
-def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(cli, new_home):
+def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(new_home, tmp_path):
+    """scripts/check-wheel.sh names the installed wheel's command, and CI runs this test only there."""
+    command = [installed] if (installed := os.environ.get("RISKREGISTER_TEST_COMMAND")) else COMMAND
+    options = {"env": os.environ | {"RISKREGISTER_HOME": str(new_home.path)}, "cwd": tmp_path, "text": True}
+
     def run(*arguments):
-        done = cli(*arguments, env={"RISKREGISTER_HOME": str(new_home.path)}, timeout=900)
+        done = subprocess.run([*command, *map(str, arguments)], capture_output=True, timeout=900, **options)
         assert done.returncode == 0, done.stderr
         return done
 
     first = run("demo", "--no-serve")
     pdf = new_home.path / "reports" / "prudence-summary.pdf"
-    assert str(pdf) in first.stdout and pdf.read_bytes().startswith(b"%PDF")
+    assert str(pdf) in first.stdout and "Prudence" in reading.text(pdf.read_bytes())
     assert "Prudence: Generated weather: the oil budgets of all scenarios" in first.stderr
     assert "Prudence: No oil budgets" not in first.stderr
     assert "20 start dates" in first.stderr
@@ -36,6 +46,19 @@ def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(cli, ne
     built_in = {name: (float(row["viscosity_cp"]), float(row["pour_point_c"])) for name, row in oils.items()}
     assert built_in == {"Statfjord C": (21, -3), "Marine diesel": (3.9, -36), "IFO 380": (27300, -6)}
     assert all("Table 3" in oils[name]["source"] for name in ("Statfjord C", "Marine diesel"))
+    with subprocess.Popen([*command, "serve", "--port", "0"], stdout=subprocess.PIPE, **options) as server:
+        try:
+            assert_static_files_are_served(re.search(r"http://\S+", server.stdout.readline())[0])
+        finally:
+            server.terminate()
+
+
+def assert_static_files_are_served(address):
+    fetch = build_opener(ProxyHandler({})).open
+    files = re.findall(r'"(/static/[^"]+)"', fetch(address).read().decode())
+    assert files, "The sign-in page names no static file."
+    for file in files:
+        assert fetch(urljoin(address, file)).read()
 
 
 @pytest.mark.django_db(transaction=True)
