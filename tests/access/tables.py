@@ -1,0 +1,166 @@
+"""Whose each table is, and valid writes to it. A table that is not listed here fails every rule for tables."""
+
+import csv
+import io
+import os
+from functools import cache
+
+from django.db import connection
+
+from core import services, tables
+from core.errors import InputError
+from core.intake import Boolean, Choice
+from core.tables import ModelTable, RecordTable, Reference
+from tests.access.evidence import rolled_back
+from tests.access.people import (
+    ADMINISTRATOR,
+    ANY_OPERATORS_WRITERS,
+    KEEPERS,
+    NOBODY,
+    PARTIES,
+    READERS,
+    REVIEWERS,
+    SIGNED_IN,
+    WRITERS,
+)
+from tests.access.world import OWNED
+from tests.factories import SYSTEM
+from tests.pages.support import BUDGET_HEADER, csv_file
+
+OPERATORS = """
+    installations scenarios oil-budgets incidents risk-owners response-plans response-resources studies ship-exposure
+    escalation-models escalation-bindings leak-history leak-exposure stated-leaks barrier-functions barrier-elements
+    barrier-systems barrier-members barrier-tests stated-pfds control-options control-decisions
+"""
+ORGANISATIONS = "criteria severity-classes report-schedules"  # An authority keeps its own too.
+OPERATORS_OR_REFERENCE = """
+    networks evidence metocean metocean-files generated-weather constant-weather coastlines depth-grids coastal-studies
+    coastal-points accident-sites coastal-sizes wind-tables cost-functions cost-conversions control-thresholds
+"""
+REFERENCE = """
+    sea-areas oils calibrations shipping-scenarios shipping-measures collision-spill-fractions grounding-areas
+    grounding-points parameter-departures transfer-sites platforms wind-farms route-nodes route-legs ship-classes
+    traffic sea-area-options sea-area-decisions accidents detected-spills passage-crossings accident-scopes
+    sailed-mileage published-accidents published-pollution
+"""
+OPERATORS_RESULTS = """
+    source-files results audit scheduled-reports budget-sets breaches response-effectiveness risk-indexes risk-curves
+    risk-categories risk-category-curves risk-changes verdicts escalation escalation-importance escalation-causes
+    network-marginals barrier-pfd system-pfd leak-frequencies coastal-risk coastal-ranking coastal-arrivals ship-impact
+    expected-costs design-comparison control-ranking control-sets
+"""
+REFERENCE_RESULTS = """
+    traffic-sets scenario-spill-frequencies spill-frequencies ship-spill-tonnes ship-spill-curves model-against-history
+    sea-area-indexes shipping-parameters ship-class-values sea-area-costs sea-area-ranking sea-area-sets accident-rates
+    pollution-shares accident-counts accident-funnel detected-spill-sizes accident-findings
+"""
+# Who sees the sample row, who changes it, and who may write rows of their own to the table.
+_KINDS = {
+    OPERATORS: (READERS, WRITERS, ANY_OPERATORS_WRITERS),
+    ORGANISATIONS: (READERS, WRITERS, ANY_OPERATORS_WRITERS | REVIEWERS),
+    OPERATORS_OR_REFERENCE: (READERS, WRITERS, ANY_OPERATORS_WRITERS | REVIEWERS),
+    REFERENCE: (SIGNED_IN, KEEPERS, KEEPERS),
+    OPERATORS_RESULTS: (READERS, NOBODY, NOBODY),
+    REFERENCE_RESULTS: (SIGNED_IN, NOBODY, NOBODY),
+    "submissions": (PARTIES, NOBODY, NOBODY),
+    "organisations": (READERS, ADMINISTRATOR, ADMINISTRATOR),
+}
+RIGHTS = {name: rights for names, rights in _KINDS.items() for name in names.split()}
+FILES = {
+    "oil-budgets": BUDGET_HEADER + "Zebra Field,Zebra1,2002-01-01,no,4,3,2,1\n",
+    "traffic": "year,leg,direction,ship_type,size_class,passages_per_year,lateral_sd_m\n"
+    "2023,Gate leg,forward,liquid_bulk,4,100,300\n",
+}
+
+
+class Subject:
+    """A table, with one of its rows as the sample."""
+
+    def __init__(self, table):
+        assert table.name in RIGHTS, f"Say in tests/access/tables.py whose {table.name} is."
+        self.table, self.name = table, table.name
+        self.readers, self.writers, self.contributors = RIGHTS[table.name]
+        self.private = self.readers != SIGNED_IN
+        self.shown_to = self.readers if self.private else READERS
+        self.everything = {"since": "2000-01-01"} if self.name == "risk-changes" else {}
+        self.has_pages, self.has_forms = isinstance(table, ModelTable), isinstance(table, RecordTable)
+
+    def sample(self, w):
+        chosen = {"organisations": w.operator, "installations": w.installation, "submissions": w.submitted}
+        if self.name in chosen:
+            return self.table.model.objects.get(pk=chosen[self.name].pk)
+        rows = self.table.visible(SYSTEM).order_by("pk")
+        if self.private:
+            rows = rows.filter(pk__in=self.table.visible(w.editor)).exclude(pk__in=self.table.visible(w.reviewer))
+        return rows.last()
+
+    def texts(self, record):
+        return services.record_texts(table=self.table, actor=SYSTEM, pk=record.pk)
+
+    def change(self, record):
+        """The first small change of one column that the table accepts."""
+        if not hasattr(self, "_change"):
+            self._change = next(self._changes(record))
+        return self._change
+
+    def _changes(self, record):
+        texts = self.texts(record)
+        columns = [each for each in self.table.input_columns if not isinstance(each, Reference)]
+        for column in sorted(columns, key=lambda each: (each.name in self.table.key, each.required)):
+            for text in _other_values(column, texts[column.name]):
+                try:
+                    with rolled_back():
+                        services.save_record(table=self.table, actor=SYSTEM, texts={column.name: text}, pk=record.pk)
+                        if self.texts(record) == texts:
+                            continue
+                except InputError:
+                    continue
+                yield {column.name: text}
+
+    def file(self, w):
+        if not self.has_forms:
+            return csv_file(FILES[self.name] if self.contributors else "name\nA row\n")
+        record, text = self.sample(w), io.StringIO()
+        row = self.texts(record) | self.change(record)
+        csv.writer(text).writerows([row, row.values()])
+        return csv_file(text.getvalue())
+
+    def new_row(self, w):
+        """The sample's values, which are valid for a new record once the sample is deleted past triggers and keys."""
+        texts = self.texts(record := self.sample(w))
+        if self.name == "organisations":
+            return texts | {"name": "Newcomer"}
+        with connection.cursor() as cursor:
+            cursor.execute("SET LOCAL session_replication_role = replica")
+            cursor.execute(f'DELETE FROM "{record._meta.db_table}" WHERE id = %s', [record.pk])
+            cursor.execute("SET LOCAL session_replication_role = origin")
+        return texts
+
+    def make_reference(self, record):
+        """Takes away the owner of a row that may have none. Returns whether it is such a row."""
+        if self.name not in OPERATORS_OR_REFERENCE.split():
+            return False
+        for step in record.owner.split("__"):
+            if record._meta.get_field(step).null:
+                return bool(type(record).objects.filter(pk=record.pk).update(**{step: None}))
+            record = getattr(record, step)
+
+    @property
+    def marker(self):
+        return OWNED if self.private else None
+
+
+def _other_values(column, text):
+    if isinstance(column.kind, Choice | Boolean):
+        return [each for each in getattr(column.kind, "values", ("yes", "no")) if each != text]
+    try:
+        return [f"{float(text) + 1:g}", f"{float(text) / 2:g}"]
+    except ValueError:
+        return [f"{text} 2".strip()]
+
+
+@cache
+def every_table():
+    """ACCESS_TABLES="oils scenarios" narrows a run to those."""
+    only = os.environ.get("ACCESS_TABLES", "").split()
+    return [Subject(each) for each in tables.tables() if not only or each.name in only]

@@ -1,0 +1,65 @@
+"""Every route and API operation, as every kind of person. tests/access/rules says how to add a rule."""
+
+import pytest
+from django.urls import resolve
+
+from reports.submissions import freezing
+from tests.access import references, routes
+from tests.access.evidence import rolled_back
+from tests.access.trial import Trial
+from tests.access.world import World
+from tests.support.sharing import shared_rows
+
+
+@pytest.fixture(scope="module")
+def world(django_db_setup, django_db_blocker):
+    with shared_rows(django_db_blocker):
+        yield World().sign_in()
+
+
+@pytest.fixture
+def trial(world, db, monkeypatch):
+    # The world's submissions have real files. Nobody reads those of a submission that is rolled back at once.
+    monkeypatch.setattr(freezing, "pack", lambda *_: freezing.Package(b"bundle", b"report", "f" * 64, {}))
+    # Laying out a long report takes seconds, and adds no text. Stored reports and the overview are real PDFs.
+    for module in ("reports.services", "reports.annual.services"):
+        monkeypatch.setattr(f"{module}.html_to_pdf", lambda html, **_: html.encode())
+    return Trial(world)
+
+
+def test_every_route_has_a_rule_and_every_rule_a_route():
+    existing, ruled = set(routes.patterns()) | set(routes.operations()), set(routes.rules_by_route())
+    assert not existing - ruled, "Say in tests/access/rules/ who may use these."
+    assert not ruled - existing, "These routes are gone."
+
+
+@pytest.mark.parametrize("route", sorted(routes.rules_by_route()))
+def test_only_those_allowed_get_in(trial, route):
+    first, tried, operation = {}, set(), routes.operations().get(route)
+    for rule in routes.rules_by_route()[route]:
+        for things in [(each,) for each in rule.each()] if rule.each else [()]:
+            with rolled_back():
+                for ask in rule.asks(trial.world, *things):
+                    tried.add(resolve(trial.run(route, ask)).route)
+                    if ask.method not in first and ask.allowed:
+                        first[ask.method] = ask
+                        if ask.method != "GET" and not operation:
+                            trial.run_from_another_site(route, ask)
+    if first:
+        for method in sorted({*routes.METHODS, "HEAD", "OPTIONS"} - set(operation[1] if operation else first)):
+            trial.run_other_method(route, first.get("GET") or next(iter(first.values())), method)
+    assert not trial.faults, "\n".join(trial.faults)
+    assert not operation or set(first) <= {operation[0]}, "The rule has another method than the operation."
+    assert tried and tried >= routes.patterns().get(route, set()), "The rule leaves out one of the route's patterns."
+
+
+@pytest.mark.parametrize(("subject", "column"), references.private(), ids=lambda each: each.name)
+def test_no_row_can_be_made_to_refer_to_anothers(trial, subject, column):
+    """In a form, a file and the API. The name must be as unknown as one that does not exist."""
+    w, record = trial.world, subject.sample(trial.world)
+    name = references.rivals(w, column)
+    for route, ask in references.asks(subject, record, column, name):
+        answer = trial.send(route, routes.address(route, ask.args), ask, "editor")
+        trial.judge(answer, ask, "editor")
+        trial.expect("unknown" in answer.text.lower(), answer, "does not say that the name is unknown")
+    assert not trial.faults, "\n".join(trial.faults)
