@@ -82,7 +82,7 @@ def restrict(role: str, password: str | None = None) -> bool:
 
 
 def exists(role: str) -> bool:
-    return bool(fetch("SELECT FROM pg_roles WHERE rolname = %s", [role]))
+    return bool(fetch("SELECT 1 FROM pg_roles WHERE rolname = %s", [role]))
 
 
 def keep_grants() -> None:
