@@ -2,7 +2,8 @@
 
 from collections.abc import Collection
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from django.db import connection
@@ -22,7 +23,7 @@ class SchemaState:
     """A set of applied migrations, held against those of this version."""
 
     applied: frozenset[Migration]
-    loader: MigrationLoader
+    loader: MigrationLoader = field(compare=False)
 
     @classmethod
     def read(cls) -> "SchemaState":
@@ -49,13 +50,14 @@ class SchemaState:
     def has_gaps(self) -> bool:
         return any(parent.key not in self.applied for key in self._nodes for parent in self._parents(key))
 
+    @lru_cache(maxsize=4)  # noqa: B019 (it takes most of a second, and a restore asks three times)
     def layout(self) -> Layout:
         """The tables that these migrations create."""
         # Django walks the graph once for each node that it is given, and these imply the rest.
         last = self._nodes - {parent.key for key in self._nodes for parent in self._parents(key)}
         models = self.loader.project_state(sorted(last)).apps.get_models(include_auto_created=True)
         return {
-            model._meta.db_table: [str(field.column) for field in model._meta.local_concrete_fields]
+            model._meta.db_table: [str(each.column) for each in model._meta.local_concrete_fields]
             for model in (MigrationRecorder.Migration, *models)
             if model._meta.managed and not model._meta.proxy
         }
