@@ -103,12 +103,12 @@ def list_jobs(
 ) -> dict[str, Any]:
     """The state of all calculations, or of some.
 
-    Ask again until `state` is no longer `working`. States are judged from the inputs at the moment of asking, so a
-    result is never fresh just because no worker has noticed an edit yet.
+    Ask again until `state` is no longer `working`. A result is stale from the moment of an edit, whether or not a
+    worker has noticed it yet.
     """
     declared, jobs = _reached(request, calculation), []
     prepare_subjects()
-    with calculations.one_reading():
+    with calculations.viewing():
         subjects = _subjects(request, declared, subject)
         for each in declared:
             pks = subjects[each.model]

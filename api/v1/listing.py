@@ -21,7 +21,8 @@ from api.v1.guards import Request, operation, take_heavy
 from api.v1.problems import Refusal
 from api.v1.schemas import DEFAULT_PAGE_SIZE, Cells, Page, PageNumber, PageSize, TableName, files, paged
 from core import audit, exports
-from core.calculations import one_reading
+from core.calculations import one_reading, viewing
+from core.calculations.status import judged_so_far
 from core.db import snapshot
 from core.errors import InputError
 from core.tables import Query, ResultTable, Table
@@ -73,27 +74,33 @@ def query_of(request: Request, table: Table, own: tuple[str, ...], **options: An
         raise Refusal("invalid_request", str(error)) from None
 
 
-def _reading(table: Table) -> AbstractContextManager[None]:
-    # Other tables may look into the past, which a reading does not allow.
-    return one_reading() if isinstance(table, ResultTable) else snapshot()
+def _reading(table: Table, *, as_page: bool = False) -> AbstractContextManager[None]:
+    if not isinstance(table, ResultTable):
+        return snapshot()  # Such a table may look into the past, which a reading does not allow.
+    return viewing() if as_page else one_reading()
 
 
 def _standing(request: Request, table: Table, query: Query, *, insist: bool) -> tuple[bool | None, list[str]]:
-    """Whether all is fresh, and the notices. A result that has never been computed leaves no row to say so."""
-    notices = table.notices(request.user, query)
+    """Whether all is fresh, and the notices: a result that is still missing leaves no row to say so.
+
+    Ask after the rows have been generated, in the same reading.
+    """
     if not isinstance(table, ResultTable):
-        return None, notices
-    fresh = all(status.fresh for status in table.statuses(request.user, query))
+        return None, table.notices(request.user, query)
+    statuses = list(table.statuses(request.user, query))
+    if type(table).generate is not ResultTable.generate:  # Its rows, such as a sea area's totals, add other results.
+        statuses += judged_so_far()
+    fresh, notices = all(status.fresh for status in statuses), table.notices(request.user, query)
     if insist and not fresh:
         raise Refusal("not_fresh", " ".join(["Not all results are fresh.", *notices]))
     return fresh, notices
 
 
 def page_of(request: Request, table: Table, query: Query, page: int, size: int, *, fresh: bool = False) -> JsonResponse:
-    with _reading(table):
-        is_fresh, notices = _standing(request, table, query, insist=fresh)
+    with _reading(table, as_page=not fresh):
         found = table.rows(request.user, query)
         rows, paging = paged(request, found, found.count(), page, size)
+        is_fresh, notices = _standing(request, table, query, insist=fresh)
         about = {"table": table.name, "fresh": is_fresh, "notices": notices, "audit_position": audit.head().position}
     return JsonResponse(about | paging | {"rows": [cells.row_json(table, row) for row in rows]})
 
@@ -159,9 +166,9 @@ def export_rows(
         return iter(exports.iter_bytes(declared.export_columns(query), rows, format, title=declared.name))
 
     with _reading(declared):
-        is_fresh, notices = _standing(request, declared, query, insist=fresh)
         # The headers vouch for the results, so both must come from one snapshot, which cannot outlast this view.
         held = _spooled(pieces()) if isinstance(declared, ResultTable) else None
+        is_fresh, notices = _standing(request, declared, query, insist=fresh)
     stream = held or pieces()
     first = next(stream, b"")  # A refusal comes now, while it can still have a status.
     response = StreamingHttpResponse(itertools.chain([first], stream), content_type=exports.FORMATS[format])

@@ -4,11 +4,11 @@ import logging
 from typing import Any
 
 from django.core.exceptions import BadRequest, PermissionDenied, RequestDataTooBig, SuspiciousOperation
-from django.db import InterfaceError, OperationalError
 from django.http import Http404, HttpRequest, HttpResponse, UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
 from ninja.errors import HttpError, ValidationError
 
+from core import outages
 from core.errors import ConflictError, InputError
 from core.intake import Problem
 from core.limits.rates import TooManyRequests
@@ -36,7 +36,7 @@ CODES = {
     "precondition_required": (428, "A change needs If-Match."),
     "too_many_requests": (429, "Wait for the seconds in Retry-After."),
     "server_error": (500, "A fault of the server. Its log has the details."),
-    "unavailable": (503, "The database did not answer. A write may or may not have been stored."),
+    "database_unavailable": (503, "Try again after Retry-After. A write was stored whole or not at all."),
 }
 
 
@@ -90,8 +90,8 @@ def _refusal(error: BaseException | None) -> Refusal:
         case BadRequest() | SuspiciousOperation() | MultiPartParserError() | UnreadablePostError():
             return Refusal("malformed", f"The request cannot be read: {error}")
     logger.error("An API request failed.", exc_info=error)
-    return Refusal("unavailable" if isinstance(error, OperationalError | InterfaceError) else "server_error")
+    return Refusal("server_error")
 
 
 def answer(request: HttpRequest, error: Any) -> HttpResponse:
-    return _refusal(error).response()
+    return outages.unavailable(request) if outages.is_outage(error) else _refusal(error).response()
