@@ -33,6 +33,34 @@ def tally(rows: QuerySet[Any], *by: str, area: SeaArea | None = None) -> Counter
     return Counter({group[:-1]: int(count) for group, count in zip(groups, counts, strict=True) if count})
 
 
+class Placed:
+    """A tally that keeps its rows' positions, so that one scan serves every sea area."""
+
+    def __init__(self, rows: QuerySet[Any], *by: str) -> None:
+        packed = _Packed("latitude", "longitude")  # Leaves out a row that lacks either.
+        groups = list(rows.order_by().values_list(*by).annotate(count=Count("pk"), positions=packed))
+        self._values = [group[:-2] for group in groups]
+        self._counts = np.array([group[-2] for group in groups], int)
+        self._positions = np.frombuffer(b"".join(group[-1] or b"" for group in groups), ">f8").reshape(-1, 2)
+        self._group_of = np.repeat(
+            np.arange(len(groups)), np.array([len(each[-1] or b"") // 16 for each in groups], int)
+        )
+
+    def _tally(self, counts: Any) -> Counter[tuple[Any, ...]]:
+        return Counter({self._values[group]: int(counts[group]) for group in np.flatnonzero(counts)})
+
+    def within(self, area: SeaArea | None) -> Counter[tuple[Any, ...]]:
+        """As ``tally``."""
+        if area is None:
+            return self._tally(self._counts)
+        if not area.outline:
+            return Counter()
+        return self._tally(np.bincount(self._group_of[areas.contains(area, *self._positions.T)]))
+
+    def unplaced(self) -> Counter[tuple[Any, ...]]:
+        return self._tally(self._counts - np.bincount(self._group_of, minlength=len(self._values)))
+
+
 def summed(counts: Counter[tuple[Any, ...]], position: int) -> Counter[Any]:
     """A tally by one of its values."""
     sums: Counter[Any] = Counter()

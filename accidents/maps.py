@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.urls import reverse
 
 from accidents.models import Accident, AccidentType, DetectedSpill
@@ -12,6 +12,8 @@ from accidents.positions import in_baltic
 from core.maps import GREY, PALETTE, Category, Map, Point
 
 MOST_POINTS = 20_000
+MOST_ON_PAGE = 5000  # Of accidents, above their list.
+_PLACED = Q(latitude__isnull=False, longitude__isnull=False)
 # Twelve colours cannot be told apart, so related types share one.
 GROUPS = {
     Category("Grounding", PALETTE[1], 3.5): ("grounding",),
@@ -38,7 +40,7 @@ def _link_parts(table: str) -> tuple[str, str]:
 
 
 def _placed(rows: QuerySet[Any]) -> QuerySet[Any]:
-    return rows.filter(latitude__isnull=False, longitude__isnull=False).order_by("-year", "code")
+    return rows.filter(_PLACED).order_by("-year", "code")
 
 
 def _map(
@@ -47,12 +49,12 @@ def _map(
     """With a note of the rows that it cannot show."""
     counts = Counter(point.category for point in points)
     points.sort(key=lambda point: -counts[point.category])  # The rare kinds end up on top.
-    total, with_position = rows.count(), _placed(rows).count()
+    total, with_position = rows.order_by().aggregate(total=Count("pk"), placed=Count("pk", filter=_PLACED)).values()
     notes = [f"Shown: {len(points):,} of {total:,}."]
     if with_position < total:
         notes.append(f"Without a position: {total - with_position:,}.")
     if with_position > len(points):
-        notes.append(f"The map holds only the latest {MOST_POINTS:,}.")
+        notes.append(f"The map holds only the latest {len(points):,}.")
     # A few stray positions should not shrink the Baltic to a corner.
     baltic = [point for point in points if in_baltic(point.latitude, point.longitude)]
     return Map(
@@ -66,12 +68,12 @@ def _map(
     )
 
 
-def accidents_map(accidents: QuerySet[Accident]) -> Map:
+def accidents_map(accidents: QuerySet[Accident], most: int = MOST_POINTS) -> Map:
     rows = _placed(accidents).values_list("pk", "code", "type", "date", "year", "latitude", "longitude", "reporting")
     before, after = _link_parts("accidents")
     names = dict(AccidentType.choices)
     points, systems = [], set()
-    for pk, code, kind, date, year, latitude, longitude, reporting in rows[:MOST_POINTS]:
+    for pk, code, kind, date, year, latitude, longitude, reporting in rows[:most]:
         label = f"{code}: {names[kind]}, {date or year or 'year unknown'}"
         points.append(Point(latitude, longitude, label, f"{before}{pk}{after}", _GROUP_OF[kind]))
         systems.add(reporting)

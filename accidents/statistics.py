@@ -1,20 +1,22 @@
-"""The loaded history within a scope, counted as it is read, so that it is never out of date."""
+"""The loaded history within a scope, counted again after any change, so that it is never out of date."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
-from django.db.models import Q
 from django.db.models.functions import ExtractMonth
 
 from accidents import scope as scopes
-from accidents.counting import summed, tally
+from accidents.counting import Placed, summed, tally
 from accidents.models import Accident, AccidentScope, Answer
 from accidents.selectors import spill_sizes
+from core.audit.moments import until_changed
 from installations import areas
 from installations.models import SeaArea
 
+T = TypeVar("T")
 DIMENSIONS = ("type", "country", "year", "month", "sea_area")
 UNKNOWN = "unknown"
 SIZE_LABELS = ("under 1 m³", "1 to 15 m³", "15 to 300 m³", "300 m³ or more")
@@ -56,13 +58,26 @@ class History:
         self.scope: AccidentScope = scopes.scope_of(area)
         self.types = scopes.types_of(self.scope)
 
+    def scanned(self, what: str, read: Callable[[], T]) -> T:
+        """What depends on the accidents and the scope alone, and so is the same for every area and every user."""
+        terms = tuple(getattr(self.scope, each.attname) for each in self.scope._meta.concrete_fields)
+        return until_changed(("accident history", what, terms), [Accident], read)
+
     @cached_property
     def years(self) -> list[int]:
-        return scopes.covered_years(Accident.objects.active(), self.scope)
+        return list(self.scanned("years", lambda: scopes.covered_years(Accident.objects.active(), self.scope)))
+
+    @cached_property
+    def _kept(self) -> Placed:
+        return self.scanned("kept", lambda: Placed(scopes.in_scope(self.scope), "type", "pollution"))
+
+    def _kept_by(self, dimension: str) -> Placed:
+        rows = scopes.in_scope(self.scope).annotate(month=ExtractMonth("date"))
+        return self.scanned(dimension, lambda: Placed(rows, "type", "pollution", dimension))
 
     @cached_property
     def funnel(self) -> list[FunnelRow]:
-        counts = tally(scopes.staged(self.scope), "stage", "type")
+        counts = self.scanned("stages", lambda: tally(scopes.staged(self.scope), "stage", "type"))
         left = summed(counts, 1)
         rows = [FunnelRow("loaded", "All loaded accidents", 0, left.total(), left["grounding"])]
 
@@ -73,10 +88,8 @@ class History:
         for step in scopes.steps(self.scope):
             remove(step.name, step.rule, Counter({kind: counts[step.name, kind] for kind in left}))
         if self.area:
-            kept = scopes.in_scope(self.scope)
-            unplaced = kept.filter(Q(latitude=None) | Q(longitude=None))
-            remove("position", "No position: left out", summed(tally(unplaced, "type"), 0))
-            inside = summed(tally(kept, "type", area=self.area), 0)
+            remove("position", "No position: left out", summed(self._kept.unplaced(), 0))
+            inside = summed(self._kept.within(self.area), 0)
             remove("sea_area", f"Outside {self.area}: left out", left - inside)
         return rows
 
@@ -88,15 +101,14 @@ class History:
 
     def lines(self, dimension: str) -> list[Line]:
         """By sea area, every outlined area is counted whole and under this scope; they may overlap."""
-        kept = scopes.in_scope(self.scope)
         if dimension == "sea_area":
             chosen = [self.area] if self.area else areas.outlined()
-            return [self._line(each.name, tally(kept, "type", "pollution", area=each)) for each in chosen]
+            return [self._line(each.name, self._kept.within(each)) for each in chosen]
         always: dict[str, Any] = {"type": self.types, "year": self.years, "month": range(1, 13)}
         groups: dict[Any, Counter[tuple[Any, ...]]] = {value: Counter() for value in always.get(dimension, ())}
         by = ("type", "pollution", *[dimension] * (dimension != "type"))
-        rows = kept.annotate(month=ExtractMonth("date")) if dimension == "month" else kept
-        for values, count in tally(rows, *by, area=self.area).items():
+        kept = self._kept if dimension == "type" else self._kept_by(dimension)
+        for values, count in kept.within(self.area).items():
             groups.setdefault(values[by.index(dimension)], Counter())[values] = count
         lines = [self._line(value, counts) for value, counts in groups.items()]
         return sorted(lines, key=lambda line: (-line.accidents, line.value)) if dimension == "country" else lines

@@ -11,13 +11,13 @@ from django.views.decorators.http import require_safe
 from accidents import charts
 from accidents.calculations import ACCIDENT_RATES
 from accidents.findings import findings
-from accidents.maps import accidents_map, spills_map
+from accidents.maps import MOST_ON_PAGE, accidents_map, spills_map
 from accidents.models import Accident, AccidentScope, AccidentType, Basis, DetectedSpill
 from accidents.scope import steps, year_spans
 from accidents.statistics import DIMENSIONS, History
 from core import calculations
+from core.audit.moments import until_changed
 from core.calculations import Status
-from core.db import snapshot
 from core.pages import Panel, list_panel, panel
 from core.tables import ModelTable, Query
 from core.views import panels
@@ -64,7 +64,7 @@ def _counts(shown: History) -> dict[str, Any]:
     lines = {by: shown.lines(by) for by in (DIMENSIONS[:-1] if shown.area else DIMENSIONS)}
     return {
         "funnel": shown.funnel,
-        "findings": findings(shown),
+        "findings": shown.scanned("findings", lambda: findings(shown)),
         "period": year_spans(shown.years),
         "type_names": [_TYPE_NAMES[kind] for kind in shown.types],
         "charts": [charts.counts_chart(by, lines[by]) for by in ("year", "month")],
@@ -96,7 +96,7 @@ def history(request: Request, pk: int | None = None) -> HttpResponse:
         answer = panels.answer_poll(request, builders)
         # New rates must not stand above the old counts.
         return panels.reload_page() if answer.status_code == 200 else answer
-    with snapshot():
+    with calculations.viewing():
         shown = History(area)
         context = {
             "title": f"Accident history: {area}" if area else "Accident history",
@@ -129,7 +129,9 @@ for _table in ("accident-scopes", "accident-rates", "accident-counts", "publishe
 
 @list_panel("accidents", order=10)
 def list_map(request: Request, table: ModelTable, filters: Query) -> Panel | None:
-    shown = accidents_map(table.queryset(request.user, filters))
+    # Every user sees every accident, so one map serves all, on every page of the list and in any order.
+    key = ("accidents map", repr(filters.filters), filters.search, filters.retired)
+    shown = until_changed(key, [Accident], lambda: accidents_map(table.queryset(request.user, filters), MOST_ON_PAGE))
     return Panel("Map", "core/_map.html", {"map": shown}) if shown.points else None
 
 

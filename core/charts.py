@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 ChartKind = Literal["line", "exceedance", "bar", "stacked_bar", "stacked_area"]
 
+PAGE_CELLS = 250  # A grid this fine over a curve has cells of a pixel or two on a page.
+
 # Each is clearly lighter than the one before, so they stay apart in grey print.
 COMPARTMENT_COLOURS: dict[str, str] = {
     "released": "#15181c",
@@ -40,6 +42,7 @@ class Series:
     dashed: bool = False
     low: Collection[Any] | None = None
     high: Collection[Any] | None = None
+    thinned: bool = False  # Points too close to tell apart were left out already.
 
     def __post_init__(self) -> None:
         if (self.low is None) != (self.high is None):
@@ -106,4 +109,8 @@ class Chart:
 
     @property
     def plot_json(self) -> str:
-        return json.dumps(self.plot, default=vars, allow_nan=False, ensure_ascii=False, separators=(",", ":"))
+        """An exceedance curve's path repeats each of its points twice, so the browser derives it."""
+        plot = vars(self.plot)
+        if self.kind == "exceedance":
+            plot = plot | {"traces": [vars(trace) | {"path": None} for trace in self.plot.traces]}
+        return json.dumps(plot, default=vars, allow_nan=False, ensure_ascii=False, separators=(",", ":"))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import cycle
 from typing import Any
 
@@ -92,13 +93,19 @@ class Map:
 
     def data(self) -> dict[str, Any]:
         """What `static/js/maps.js` reads."""
+        return self._data
+
+    @cached_property
+    def _data(self) -> dict[str, Any]:
         view = self.view()
         categories = [category for category, _ in self.legend()]
         number = {category.label: index for index, category in enumerate(categories)}
 
+        middle = (view.west + view.east) / 2
+
         def shift(longitude: float) -> int:
             """Whole turns that bring a longitude to the copy of the world that is in view."""
-            return 360 * round(((view.west + view.east) / 2 - longitude) / 360)
+            return 360 * round((middle - longitude) / 360)
 
         def place(point: Point) -> list[float]:
             return [round(point.latitude, _DECIMALS), round(point.longitude + shift(point.longitude), _DECIMALS)]

@@ -70,11 +70,7 @@ class Plot:
 
 def lay_out(chart: Chart) -> Plot:
     categories = _categories(chart)
-    data = [_points(series, categories) for series in chart.series]
-    if chart.kind == "exceedance":
-        # A mass of zero has no place on a logarithmic axis, and F above zero does not depend on it.
-        data = [[point for point in _one_per_mass(points) if _is_positive(point)] for points in data]
-        data = [_without_traces(points) for points in data]
+    data = [_curve(each) if chart.kind == "exceedance" else _points(each, categories) for each in chart.series]
     stacks = _stack(data) if chart.is_stacked else []
     x, y = _axes(chart, categories, [point for points in stacks or data for point in points])
 
@@ -84,7 +80,7 @@ def lay_out(chart: Chart) -> Plot:
         trace = Trace(str(series.label), colour, dashed or series.dashed, points, [])
         if chart.kind == "exceedance":
             kept = _thin(points, x, y)
-            trace = replace(trace, data=kept, path=_steps(kept, x, y), thinned=len(kept) < len(points))
+            trace = replace(trace, data=kept, path=_steps(kept, x, y), thinned=series.thinned or kept is not points)
             if not points:
                 notes.append(f"{series.label}: nothing above zero.")
         elif stacks:
@@ -104,6 +100,8 @@ def lay_out(chart: Chart) -> Plot:
 
 def _categories(chart: Chart) -> dict[str, int] | None:
     """Each category's position, in order of first mention; None if x is a number."""
+    if chart.kind == "exceedance":
+        return None
     values = [value for series in chart.series for value in series.x]
     if not chart.has_bars and not any(isinstance(value, str) for value in values):
         return None
@@ -136,32 +134,46 @@ def _axes(chart: Chart, categories: dict[str, int] | None, points: Sequence[Poin
     if categories is not None:
         x = category_axis(str(chart.x_label), list(categories))
     elif chart.log_x or exceedance:
-        x = log_axis(str(chart.x_label), xs)
+        x = log_axis(str(chart.x_label), _ends(xs))
     elif xs and all(isinstance(value, Integral) for series in chart.series for value in series.x):
         x = whole_number_axis(str(chart.x_label), xs)
     else:
         x = linear_axis(str(chart.x_label), xs)
     if chart.log_y or exceedance:
-        return x, log_axis(str(chart.y_label), ys)
+        return x, log_axis(str(chart.y_label), _ends(ys))
     return x, linear_axis(str(chart.y_label), ys, from_zero=True)
 
 
-def _is_positive(point: Point) -> bool:
-    return point.x > 0 and point.y is not None and point.y > 0
+def _ends(values: Sequence[float]) -> list[float]:
+    positive = [value for value in values if value > 0]
+    return positive and [min(positive), max(positive)]
 
 
-def _without_traces(points: list[Point]) -> list[Point]:
-    """A run that leaves micrograms would squeeze the curve into a corner. F at larger masses does not depend on it."""
-    return [point for point in points if point.x >= TRACE_T] or points
+def _curve(series: Series) -> list[Point]:
+    """The points of an exceedance curve that a chart shows, in the order of their masses."""
+    unknown = [math.nan] * len(series.x)
+    columns = (series.x, series.y, *(unknown if each is None else each for each in (series.low, series.high)))
+    table = np.array([np.asarray(each if isinstance(each, np.ndarray) else list(each), float) for each in columns]).T
+    # A mass of zero has no place on a logarithmic axis, and F above zero does not depend on it.
+    table = table[(np.isfinite(table[:, :2]) & (table[:, :2] > 0)).all(axis=1)]
+    table = table[np.lexsort((table[:, 1], table[:, 0]))]
+    # Of equal masses, the highest frequency is the one that counts them all.
+    table = table[np.diff(table[:, 0], append=math.inf) > 0]
+    # A run that leaves micrograms would squeeze the curve into a corner. F at larger masses does not depend on it.
+    table = table[table[:, 0] >= TRACE_T] if table[:, 0].max(initial=0) >= TRACE_T else table
+    table = _six_digits(table) if series.thinned else table
+    return list(map(Point._make, np.where(np.isfinite(table), table, np.array(None)).tolist()))
+
+
+def _six_digits(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    with np.errstate(all="ignore"):
+        scale = 10 ** np.maximum(5 - np.floor(np.log10(np.abs(values))), 0)
+        rounded = np.round(values * scale) / scale
+    return np.where(np.isfinite(rounded), rounded, values)
 
 
 def _count_known(points: Iterable[Point]) -> int:
     return sum(point.y is not None for point in points)
-
-
-def _one_per_mass(points: Iterable[Point]) -> list[Point]:
-    """Of equal masses, the highest frequency is the one that counts them all."""
-    return list({point.x: point for point in sorted(points, key=lambda point: (point.x, point.y or 0))}.values())
 
 
 def _thin(points: list[Point], x: Axis, y: Axis) -> list[Point]:
@@ -176,7 +188,7 @@ def _thin(points: list[Point], x: Axis, y: Axis) -> list[Point]:
     across, up = cells([point.x for point in points], x), cells([point.y for point in points], y)
     kept = np.append((np.diff(across) != 0) | (np.diff(up) != 0), True)
     kept[0] = True
-    return [_shortened(points[index]) for index in np.flatnonzero(kept)]
+    return points if kept.all() else [_shortened(points[index]) for index in np.flatnonzero(kept)]
 
 
 def _shortened(point: Point) -> Point:
@@ -185,12 +197,16 @@ def _shortened(point: Point) -> Point:
 
 
 def _steps(points: Sequence[Point], x: Axis, y: Axis) -> list[Point]:
-    """F counts a mass equal to m, so each level runs from the mass before it up to and including its own."""
+    """F counts a mass equal to m, so each level runs from the mass before it up to and including its own.
+
+    `static/js/charts.js` does the same.
+    """
     path: list[Point] = []
     left = x.minimum
-    for point in (_on_scale(point, y) for point in points):
-        path += [point._replace(x=left), point]
-        left = point.x
+    for mass, level, low, high in points:
+        low, high = (max(low, y.minimum), high) if low is not None and high is not None and high > 0 else (None, None)
+        path += [Point(left, level, low, high), Point(mass, level, low, high)]
+        left = mass
     return [*path, Point(left, y.minimum)] if path else []
 
 

@@ -143,7 +143,7 @@ def _replay(result: Result, _computed_at: object) -> tuple[bool, str, list[tuple
         names.update(re.findall(r'(?:FROM|JOIN) "(\w+)"', sql))
         return execute(sql, *rest)
 
-    with audit.as_of(result.audit_position):
+    with audit.as_of(result.audit_position, only_reading=True):
         token = readings.set(read)
         try:
             with connection.execute_wrapper(note_tables):

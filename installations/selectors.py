@@ -18,13 +18,18 @@ _PAST = Category("Removed, disused or retired", GREY, opacity=0.6)
 _NEARBY_DEG = 4
 
 
-def _point(installation: Installation, category: Category | None = None) -> Point:
+def _list_url() -> str:
+    """Taken once for a map: a call to reverse() for each point would take longer than the rest of the page."""
+    return reverse("core:list", args=["installations"])
+
+
+def _point(installation: Installation, list_url: str, category: Category | None = None) -> Point:
     gone = installation.retired or installation.status.casefold() in _GONE
     return Point(
         installation.latitude,
         installation.longitude,
         label=f"{installation.name} ({installation.kind})",
-        link=reverse("core:detail", args=["installations", installation.pk]),
+        link=f"{list_url}{installation.pk}/",
         category=(category or (_PAST if gone else _PRESENT)).label,
     )
 
@@ -37,7 +42,9 @@ def _credit(installations: Iterable[Installation]) -> str:
 def installations_map(installations: Iterable[Installation]) -> Map:
     """A map of these installations, which the caller has scoped to the user."""
     installations = list(installations)
-    points = sorted(map(_point, installations), key=lambda point: point.category == _PRESENT.label)
+    list_url = _list_url()
+    points = [_point(each, list_url) for each in installations]
+    points.sort(key=lambda point: point.category == _PRESENT.label)
     return Map("Map of installations", points, categories=(_PRESENT, _PAST), credit=_credit(installations))
 
 
@@ -56,7 +63,7 @@ def surroundings_map(installation: Installation, actor: Actor) -> Map:
         replace(point, category=nearby.label) if point.category == _PRESENT.label else point
         for point in installations_map(others).points
     ]
-    here = _point(installation, this)
+    here = _point(installation, _list_url(), this)
     return Map(
         f"Map around {installation.name}",
         [*points, here],

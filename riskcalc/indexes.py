@@ -29,6 +29,7 @@ HOURS_PER_DAY = 24
 # Relative differences below this are floating-point noise: two such masses are one step of a curve.
 NOISE = 1e-12
 DRAWN_POINTS = 5000
+TRACE_T = 1e-6  # Charts begin at this mass.
 DRAWN_CELLS_PER_DECADE = 500
 
 
@@ -141,7 +142,12 @@ def expected_mass(spills: Sequence[Spill], confidence: float = CONFIDENCE) -> Ex
 
 
 def risk_curve(
-    spills: Sequence[Spill], confidence: float = CONFIDENCE, *, band: bool = True, for_drawing: bool = False
+    spills: Sequence[Spill],
+    confidence: float = CONFIDENCE,
+    *,
+    band: bool = True,
+    for_drawing: bool = False,
+    cells: int | None = None,
 ) -> RiskCurve:
     """F(m), the yearly frequency of a mass equal to or above m (Bonvicini and others 2026, section 3.2).
 
@@ -149,7 +155,8 @@ def risk_curve(
     taken alone, and is absent in the same cases as the interval of `expected_mass`.
 
     `for_drawing` leaves out of a long curve the steps that no chart can tell apart. The points that stay are exact,
-    but `at` and the area are then a little low.
+    but `at` and the area are then a little low. `cells` does so for a small chart: it keeps one point in each cell of
+    a grid of that many cells each way over the curve, and so at most about twice that many points.
     """
     _check(spills, confidence)
     masses = np.concatenate([spill.masses_t for spill in spills])
@@ -159,8 +166,8 @@ def risk_curve(
     masses = masses[order]
     steps = np.flatnonzero(np.append(masses[1:] < masses[:-1] * (1 - NOISE), True))[::-1]
     mass_t, frequency = masses[steps], np.cumsum(weights[order])[steps]
-    if for_drawing and mass_t.size > DRAWN_POINTS:
-        visible = _visible(mass_t, frequency)
+    if mass_t.size > (cells or (DRAWN_POINTS if for_drawing else math.inf)):
+        visible = _visible(mass_t, frequency, cells)
         mass_t, frequency = mass_t[visible], frequency[visible]
     sampled = _sampled(spills) if band else []
     if not sampled:
@@ -176,10 +183,15 @@ def shares(parts: Mapping[Key, float]) -> dict[Key, float | None]:
     return {key: part / total if total else None for key, part in parts.items()}
 
 
-def _visible(mass_t: Floats, frequency: Floats) -> NDArray[np.bool_]:
+def _visible(mass_t: Floats, frequency: Floats, across: int | None = None) -> NDArray[np.bool_]:
     """The first point, and the last in each cell of a fine logarithmic grid."""
     with np.errstate(divide="ignore"):
-        cells = np.floor(DRAWN_CELLS_PER_DECADE * np.log10([mass_t, frequency]))
+        decades = np.log10([mass_t, frequency])
+    per_decade: Any = DRAWN_CELLS_PER_DECADE
+    if across:
+        shown = decades[:, (mass_t >= min(TRACE_T, mass_t[-2])) & np.isfinite(decades).all(axis=0)]
+        per_decade = across / np.maximum(np.ptp(shown, axis=1, keepdims=True), 1) if shown.size else per_decade
+    cells = np.floor(per_decade * decades)
     return np.concatenate(([True], (cells[:, 1:-1] != cells[:, 2:]).any(axis=0), [True]))
 
 

@@ -18,7 +18,7 @@ from core.views.lookup import Request
 from installations.models import Installation
 from installations.selectors import installations_map
 from reports.review.views import inbox_panel
-from spills.criteria.selectors import open_breaches
+from spills.criteria.selectors import open_breach_count, open_breaches
 
 PAGE_ROWS = 25
 MOST_CHECKED = 100  # Per calculation, of the results that no worker has confirmed.
@@ -62,12 +62,13 @@ def _installations(request: Request, installations: QuerySet[Installation]) -> P
     # Read before the figures, so that a change in between draws the panel again.
     watched = [status for name in about_installations for status in calculations.statuses(name, shown).values()]
     behind, complete = calculations.not_fresh(request.user, most_judged=MOST_CHECKED)
-    breaches = open_breaches(request.user)
+    breaches = open_breaches(request.user, most=MOST_NAMED)
     watched += [status for status, _ in breaches]
     columns = [build(request, shown) for build in pages.overview_columns()]
     context: dict[str, Any] = {
         "page": page,
         "breaches": breaches,
+        "breach_count": open_breach_count(request.user),
         "columns": columns,
         "rows": [(each, [(column.cells.get(each.pk, ""), column.numeric) for column in columns]) for each in shown],
         "behind": [(each, links.record_url(each.calculation.model, each.subject.pk)) for each in behind[:MOST_NAMED]],

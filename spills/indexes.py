@@ -88,10 +88,16 @@ class Group:
     def checksums(self) -> set[str]:
         return {checksum for scenario in self.scenarios for checksum in scenario.budgets.values()}
 
-    def curve(self, measure: Measure, runs: Mapping[str, Runs], *, for_drawing: bool = False) -> RiskCurve | None:
+    def runs_of(self, measure: Measure, runs: Mapping[str, Runs]) -> int:
+        covered = [] if measure == RELEASED_MASS else self.covered(measure)
+        return sum(runs[scenario.budgets[measure.response]].size for scenario in covered)
+
+    def curve(
+        self, measure: Measure, runs: Mapping[str, Runs], *, for_drawing: bool = False, cells: int | None = None
+    ) -> RiskCurve | None:
         """None where no scenario has budgets: that risk is unknown, not zero."""
         spills = [scenario.spill(measure, runs) for scenario in self.covered(measure)]
-        return risk_curve(spills, for_drawing=for_drawing) if spills else None
+        return risk_curve(spills, for_drawing=for_drawing, cells=cells) if spills else None
 
 
 @dataclass(frozen=True)

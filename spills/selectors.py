@@ -31,20 +31,25 @@ def code_order(code: str) -> list[Any]:
     return [[int(part) if index % 2 else part for index, part in enumerate(parts)], code]
 
 
+def studied(lookup: str) -> Q:
+    """The installation that ``lookup`` leads to has a drift study."""
+    found = Q(pk=0)
+    for simulator in simulated.simulators:
+        found |= Q(**{f"{lookup}__in": simulator.installations()})
+    return found
+
+
 def assessed_installations() -> QuerySet[Installation]:
     """The installations that have a scenario.
 
     Each gets ``has_study`` and ``active_scenarios``, and each of those ``sets_in_force``, which came from files.
     """
     sets = Prefetch("budget_sets", loaded_sets().defer("data").order_by("response"), "sets_in_force")
-    studied = Q(pk=0)
-    for simulator in simulated.simulators:
-        studied |= Q(pk__in=simulator.installations())
     scenarios = Scenario.objects.active()
     found: QuerySet[Installation] = Installation.objects.active().filter(
         Exists(scenarios.filter(installation=OuterRef("pk")))
     )
-    found = found.annotate(has_study=studied)
+    found = found.annotate(has_study=studied("pk"))
     return found.prefetch_related(Prefetch("scenarios", scenarios.prefetch_related(sets), "active_scenarios"))
 
 

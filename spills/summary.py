@@ -130,7 +130,11 @@ class Summary:
     @property
     def released(self) -> Index:
         """The installation's expected released mass, and its total spill frequency."""
-        return self.released_of(self.total)
+        wanted = ("installation", *RELEASED_MASS)
+        stored = self.result.output["indexes"]
+        return next(
+            Index(**each) for each in stored if (each["level"], each["response"], each["compartment"]) == wanted
+        )
 
     @property
     def large_spill_frequency_per_year(self) -> float:
@@ -242,7 +246,7 @@ class Summary:
         """Those last entered or edited in the browser, which no file stands behind."""
         return [line.input.code for line in self.scenarios if line.record and not line.record.source_id]
 
-    def curve_charts(self, group: Group | None = None) -> list[Chart]:
+    def curve_charts(self, group: Group | None = None, *, cells: int | None = None) -> list[Chart]:
         """F(m) of the released mass, then of each sea compartment that has budgets. The installation's by default."""
         group = group or self.total
         runs = selectors.runs_by_checksum(group.checksums())
@@ -257,9 +261,11 @@ class Summary:
                     dashed=measure.response == "yes",
                     low=curve.low_per_year,
                     high=curve.high_per_year,
+                    thinned=bool(cells and group.runs_of(measure, runs) > cells),
                 )
                 for measure in MEASURES
-                if measure.compartment == compartment and (curve := group.curve(measure, runs, for_drawing=True))
+                if measure.compartment == compartment
+                and (curve := group.curve(measure, runs, for_drawing=True, cells=cells))
             ]
             if series:
                 title = f"{label}: {'total' if group is self.total else group.name}"

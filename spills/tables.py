@@ -1,21 +1,21 @@
-from collections.abc import Iterable, Iterator
-from datetime import UTC
+from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import QuerySet
 
 from core.access import Actor
 from core.intake import Boolean, Choice, Column, DateTime, Integer, Number, Text
-from core.tables import Field, Load, ModelTable, Query, RecordTable, Reference, Row, Rows, Table, register
+from core.tables import Field, Load, ModelTable, Query, RecordTable, Reference, Rows, Table, register
 from core.text import fold
 from installations.tables import INSTALLATION
 from riskcalc.errors import InvalidInputError
 from riskcalc.oils.assay import BASES, KINDS, RANGES
 from riskcalc.oils.distillation import EXAMPLE, parse_cuts
 from spills import frequencies, models, oils, result_tables, selectors, services, simulated  # noqa: F401 (result_tables registers itself)
+from spills.budget_rows import BudgetRows, ListedSet, listed_sets
 from spills.changes import tables as change_tables  # noqa: F401 (registers itself)
 from spills.criteria import tables as criteria_tables  # noqa: F401 (registers itself)
-from spills.loading import EXCESS_FRACTION, MASS_COLUMNS, SCENARIO, load_budgets
+from spills.loading import EXCESS_FRACTION, SCENARIO, load_budgets
 from spills.models import TOTAL, BudgetSet, Oil, Release, Scenario
 from spills.notices import listed
 from spills.sea_areas import tables as sea_area_tables  # noqa: F401 (registers itself)
@@ -117,37 +117,6 @@ class Scenarios(RecordTable):
             )
 
 
-class _BudgetRows(Rows):
-    """All runs of the chosen sets. A page of the list unpacks only the sets that it shows."""
-
-    def __init__(self, sets: QuerySet[Any]) -> None:
-        super().__init__(lambda: (row for each in sets for row in _budget_rows(each)))
-        self._sets = sets
-
-    def count(self) -> int:
-        return int(self._sets.aggregate(runs=Sum("runs"))["runs"] or 0)
-
-    def __getitem__(self, part: slice) -> list[Row]:
-        start, stop, _ = part.indices(self.count())
-        rows: list[Row] = []
-        for each in self._sets:
-            if start < each.runs and stop > 0:
-                rows += _budget_rows(each, slice(max(start, 0), stop))
-            start, stop = start - each.runs, stop - each.runs
-        return rows
-
-
-def _set_values(budget_set: BudgetSet) -> Row:
-    scenario = budget_set.scenario
-    return {"installation": scenario.installation.name, "scenario": scenario.code, "response": budget_set.response}
-
-
-def _budget_rows(budget_set: BudgetSet, part: slice = slice(None)) -> Iterator[Row]:
-    common = _set_values(budget_set) | {"generated_weather": budget_set.generated_weather}
-    for start, *masses in selectors.runs_by_checksum([budget_set.sha256])[budget_set.sha256][part].tolist():
-        yield common | {"start": start.replace(tzinfo=UTC)} | dict(zip(MASS_COLUMNS.values(), masses, strict=True))
-
-
 @register
 class OilBudgets(Table):
     name = "oil-budgets"
@@ -180,27 +149,23 @@ class OilBudgets(Table):
     def load(self, load: Load) -> None:
         load_budgets(load)
 
-    def _sets(self, actor: Actor, query: Query, state: str) -> QuerySet[Any]:
+    def _sets(self, actor: Actor, query: Query, state: str) -> list[ListedSet]:
         sets = selectors.with_state(BudgetSet.objects.restrict(actor)).filter(state=state)
-        sets = sets.select_related("scenario__installation").order_by("installation__name", "scenario", "response")
-        if not query.retired:
-            sets = sets.filter(scenario__retired=False)
-        if query.filters:
-            wanted = [each.pk for each in sets if all(query.allows(*cell) for cell in _set_values(each).items())]
-            sets = sets.filter(pk__in=wanted)
-        return sets
+        sets = sets if query.retired else sets.filter(scenario__retired=False)
+        return listed_sets(sets, query)
 
-    def generate(self, actor: Actor, query: Query) -> Rows:
+    def generate(self, actor: Actor, query: Query) -> BudgetRows:
         # Outdated runs stay out: loading them back would pass them off as made for today's scenario.
-        return _BudgetRows(self._sets(actor, query, "current"))
+        return BudgetRows(self._sets(actor, query, "current"))
 
     def rows(self, actor: Actor, query: Query = Query()) -> Rows:  # noqa: B008 (immutable)
-        if query.search or query.sort or any(each.column.name not in self.filters for each in query.filters):
+        if any(each.column.name not in self.filters for each in query.filters):
             return super().rows(actor, query)
-        return self.generate(actor, query)
+        return self.generate(actor, query).answering(query)
 
     def _unfinished(self, actor: Actor, query: Query) -> list[str]:
-        visible = Scenario.objects.restrict(actor).active().values_list("pk", "installation__name", "code")
+        studied = Scenario.objects.restrict(actor).active().filter(selectors.studied("installation"))
+        visible = studied.values_list("pk", "installation__name", "code")
         names = {pk: (name, code) for pk, name, code in visible if query.allows("installation", name)}
         codes: dict[str, set[str]] = {}
         for (pk, _), found in simulated.read(names).items():
@@ -215,7 +180,7 @@ class OilBudgets(Table):
     def notices(self, actor: Actor, query: Query) -> list[str]:
         outdated: dict[str, dict[str, None]] = {}
         for each in self._sets(actor, query, "outdated"):
-            outdated.setdefault(each.scenario.installation.name, {})[each.scenario.code] = None
+            outdated.setdefault(each.installation, {})[each.scenario] = None
         return self._unfinished(actor, query) + [
             f"{name}: the budgets of {listed(list(codes))} are outdated and left out. The table budget-sets lists them."
             for name, codes in outdated.items()

@@ -10,6 +10,7 @@ from django.utils.html import format_html
 
 from core import audit, calculations, services
 from core.calculations import Status
+from core.charts import PAGE_CELLS
 from core.errors import InputError
 from core.formatting import significant
 from core.forms import RetireForm
@@ -33,7 +34,7 @@ def _figures(summary: Summary, group: Group) -> dict[str, Any]:
     """What the templates show of one group. Runs that fail their checksum cost the curves, and say so."""
     context: dict[str, Any] = {"summary": summary, "group": group, "compartments": summary.compartments_of(group)}
     try:
-        return context | {"charts": summary.curve_charts(group)}
+        return context | {"charts": summary.curve_charts(group, cells=PAGE_CELLS)}
     except InputError as error:
         return context | {"curve_error": str(error)}
 
@@ -144,8 +145,12 @@ def _statuses(request: Request, installations: Sequence[Installation]) -> dict[i
 def _fresh_cells(
     request: Request, installations: Sequence[Installation], text: Callable[[Summary], str]
 ) -> dict[int, str]:
-    found = _statuses(request, installations).items()
-    return {pk: text(Summary(each.subject, each.result)) if each.result else "–" for pk, each in found}
+    found = _statuses(request, installations)
+    summaries = calculations.shared(
+        "overview summaries",
+        lambda: {pk: Summary(each.subject, each.result) for pk, each in found.items() if each.result},
+    )
+    return {pk: text(summaries[pk]) if pk in summaries else "–" for pk in found}
 
 
 @overview_column(order=10)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
 from core.access import NOTHING, Actor, is_administrator, owned_scope
 from core.audit.schema import audited_models
@@ -39,7 +39,11 @@ def events(actor: Actor) -> QuerySet[AuditEvent]:
         return visible
     scope = NOTHING
     for model in audited_models():
-        scope |= Q(table_name=model._meta.db_table, row_id__in=_traceable(model, actor).values("pk"))
+        rows = _traceable(model, actor).order_by()
+        if model.reference_data:  # Such a table can be large, and a page needs to look up only a few of its rows.
+            scope |= Q(table_name=model._meta.db_table) & Exists(rows.filter(pk=OuterRef("row_id")))
+        else:
+            scope |= Q(table_name=model._meta.db_table, row_id__in=rows.values("pk"))
     return visible.filter(scope)
 
 

@@ -25,7 +25,7 @@ class Calculation(Generic[S]):
     # Models (or the names of calculations) that ``inputs`` reads, each with the lookup from the subject to it;
     # None means that it may touch any subject. This only says where to look first: fingerprints decide what is stale.
     watches: ClassVar[Mapping[type[Audited] | str, str | None]] = {}
-    shows_prefetched: ClassVar[bool] = False  # Whether pages too use what ``subjects`` prefetches.
+    shows_prefetched: ClassVar[bool] = False  # Whether pages too use what ``subjects`` joins, annotates or prefetches.
 
     def prepare(self) -> None:
         """Create a subject that today's data implies, such as a default scenario. It runs before work is chosen."""

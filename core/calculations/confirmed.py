@@ -18,6 +18,7 @@ from django.utils import timezone
 from core.audit.moments import MOST_EVENTS, settled_head
 from core.calculations.base import calculations
 from core.calculations.units import Changes, changes_between
+from core.db import fetch
 from core.models import Confirmation, ConfirmationCursor
 
 _ROOT = Path(__file__).resolve().parents[2]
@@ -65,6 +66,10 @@ class Ledger:
 
     def results(self, name: str, pks: Collection[int] | None) -> dict[int, int | None]:
         """By subject, the result that is known to be fresh. None for a subject that is in doubt."""
+        if not self.changes.tables:  # The common case, a dozen times a page: the ORM would cost more than the query.
+            sql = "SELECT subject_id, result_id FROM core_confirmation WHERE calculation = %s"
+            chosen = "" if pks is None else " AND subject_id = ANY(%s::bigint[])"
+            return dict(fetch(sql + chosen, [name] if pks is None else [name, list(pks)]))
         listed = self._listed().filter(calculation=name)
         return dict((listed if pks is None else listed.filter(subject_id__in=pks)).values_list("subject_id", "held"))
 

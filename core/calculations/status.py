@@ -132,11 +132,12 @@ def _read(name: str, pks: list[int] | None) -> dict[int, Status]:
 
 
 def _as_confirmed(declared: Calculation[Any], result_ids: dict[int, int]) -> dict[int, Status]:
-    subjects = declared.subjects().filter(pk__in=result_ids)
+    subjects = declared.subjects() if declared.shows_prefetched else declared.model.objects.all()
+    subjects = subjects.filter(pk__in=result_ids)
     latest = Result.objects.in_bulk(result_ids.values())
     return {
         each.pk: Status(declared, each, State.FRESH, result, result.fingerprint, inputs_json=result.inputs_json)
-        for each in (subjects if declared.shows_prefetched else subjects.prefetch_related(None))
+        for each in subjects
         for result in [latest[result_ids[each.pk]]]
     }
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
 from core.access import Actor
 from core.errors import InputError
@@ -20,8 +20,18 @@ if TYPE_CHECKING:
 Row = dict[str, Any]  # By column name. "_pk" and "_retired" are set where a row is a record.
 
 
+class Glimpse(NamedTuple):
+    """A stretch of rows, and how many there are as far as they were counted."""
+
+    rows: list[Row]
+    counted: int
+    more: bool  # There are more than that.
+
+
 class Rows:
     """The answer to a query. It streams, and it can be counted and sliced, as Django's Paginator needs."""
+
+    ahead = 2000  # How far ``glimpse`` counts beyond the rows that it gives.
 
     def __init__(self, generate: Callable[[], Iterable[Row]]) -> None:
         self._generate = generate
@@ -34,6 +44,30 @@ class Rows:
 
     def count(self) -> int:
         return sum(1 for _ in self)
+
+    def glimpse(self, start: int, stop: int) -> Glimpse | None:
+        """These rows and a bounded count, in one pass. None if the rows have a quick ``count`` of their own."""
+        if type(self).count is not Rows.count:
+            return None
+        kept, count = [], 0
+        for count, row in enumerate(itertools.islice(self, stop + self.ahead + 1), 1):
+            if start < count <= stop:
+                kept.append(row)
+        return Glimpse(kept, min(count, stop + self.ahead), count > stop + self.ahead)
+
+
+def too_many_rows(most: int) -> InputError:
+    return InputError(
+        f"That would read more than {most:,} rows of a table that is built as it is read. "
+        "Narrow it with a filter first, such as one installation, or export the table."
+    )
+
+
+def _at_most(rows: Iterable[Row], most: int | None) -> Iterator[Row]:
+    remaining = iter(rows)
+    yield from itertools.islice(remaining, most)
+    if most is not None and next(remaining, None) is not None:
+        raise too_many_rows(most)
 
 
 class Table:
@@ -80,7 +114,8 @@ class Table:
 
     def rows(self, actor: Actor, query: Query = ALL) -> Rows:
         def answer() -> Iterable[Row]:
-            rows = filter(query.matches, self.generate(actor, query))
+            rows = _at_most(self.generate(actor, query), query.most_read)
+            rows = filter(query.matches, rows) if query.filters or query.search else rows
             if not query.sort:
                 return rows
             name, descending = query.sort.removeprefix("-"), query.sort.startswith("-")
@@ -129,4 +164,4 @@ def table_of(model: type[Audited]) -> Table | None:
     """The first table that lists this model's rows."""
     from core.tables.model import ModelTable
 
-    return next((each for each in tables() if isinstance(each, ModelTable) and each.model is model), None)
+    return next((each for each in _registry.values() if isinstance(each, ModelTable) and each.model is model), None)

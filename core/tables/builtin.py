@@ -10,10 +10,10 @@ from core import audit
 from core.access import Actor
 from core.audit.schema import audited_models
 from core.intake import Choice, Column, DateTime, Integer, Raw, Text
-from core.models import Organisation, Result, SourceFile
-from core.tables.base import Row, Rows, Table, register, table_of
+from core.models import AuditEvent, Organisation, Result, SourceFile
+from core.tables.base import Glimpse, Row, Rows, Table, register, table_of
 from core.tables.columns import Field, as_text, lookup_of
-from core.tables.model import ModelTable
+from core.tables.model import ModelTable, QuerysetRows
 from core.tables.query import ALL, Query
 from core.tables.records import RecordTable
 
@@ -99,10 +99,28 @@ def _with_keys(rows: Iterable[Row]) -> Iterator[Row]:
             yield row | {"key": keys.get((row["table"], row["row_id"]), f"#{row['row_id']}")}
 
 
+def _named(events: QuerySet[Any]) -> QuerySet[Any]:
+    names = [When(table_name=model._meta.db_table, then=Value(_public_name(model))) for model in audited_models()]
+    return events.annotate(table=Case(*names, default=F("table_name"), output_field=CharField()))
+
+
 class _AuditRows(Rows):
-    def __init__(self, events: Rows) -> None:
-        super().__init__(lambda: _with_keys(events))
-        self._events = events
+    ahead = 500
+
+    def __init__(self, actor: Actor, query: Query) -> None:
+        super().__init__(lambda: _with_keys(self._events))
+        self._chosen = _Events().queryset(actor, query)
+        self._events = QuerysetRows(self._chosen, _EVENT_LOOKUPS)
+
+    def glimpse(self, start: int, stop: int) -> Glimpse | None:
+        """Counting a million events within an operator's scope takes far longer than finding the latest."""
+        pks = list(self._chosen.values_list("pk", flat=True)[start : stop + self.ahead + 1])
+        if not pks:
+            return None if start else Glimpse([], 0, False)
+        on_page = _named(AuditEvent.objects.filter(pk__in=pks[: stop - start]))
+        rows = {row["_pk"]: row for row in _with_keys(QuerysetRows(on_page, _EVENT_LOOKUPS)[:])}
+        count, most = start + len(pks), stop + self.ahead
+        return Glimpse([rows[pk] for pk in pks[: stop - start]], min(count, most), count > most)
 
     def __getitem__(self, part: slice) -> list[Row]:
         return list(_with_keys(self._events[part]))
@@ -131,8 +149,18 @@ class _Events(ModelTable):
     )
 
     def visible(self, actor: Actor) -> QuerySet[Any]:
-        names = [When(table_name=model._meta.db_table, then=Value(_public_name(model))) for model in audited_models()]
-        return audit.events(actor).annotate(table=Case(*names, default=F("table_name"), output_field=CharField()))
+        return _named(audit.events(actor))
+
+    def queryset(self, actor: Actor, query: Query) -> QuerySet[Any]:
+        events = super().queryset(actor, query)
+        for each in query.filters:
+            if each.column.name == "table" and each.operator == "eq":  # Said again in a way that an index can serve.
+                known = {model._meta.db_table for model in audited_models() if each.matches(_public_name(model))}
+                events = events.filter(table_name__in=known | {str(name).lower() for name in each.values})
+        return events
+
+
+_EVENT_LOOKUPS = {column.name: lookup_of(column) for column in _Events.columns} | {"_pk": "pk"}
 
 
 @register
@@ -150,4 +178,4 @@ class Audit(Table):
     def rows(self, actor: Actor, query: Query = ALL) -> Rows:
         if query.sort.removeprefix("-") == "key" or any(each.column.name == "key" for each in query.filters):
             return super().rows(actor, query)
-        return _AuditRows(_Events().rows(actor, query))
+        return _AuditRows(actor, query)

@@ -66,8 +66,11 @@ class ModelTable(Table):
             records = records.filter(Q(NOTHING, *found, _connector=Q.OR))
         order: list[Any] = list(self.ordering or (lookup_of(self.column(name)) for name in self.key))
         if query.sort:
-            first = F(lookup_of(self.column(query.sort.removeprefix("-"))))
-            order.insert(0, (first.desc if query.sort.startswith("-") else first.asc)(nulls_last=True))
+            lookup = lookup_of(self.column(query.sort.removeprefix("-")))
+            # Said of a column that is never empty, NULLS LAST would only keep its index from being used.
+            filled = any(each.name == lookup and not each.null for each in records.model._meta.concrete_fields)
+            direction = F(lookup).desc if query.sort.startswith("-") else F(lookup).asc
+            order.insert(0, direction(nulls_last=None if filled else True))
         return records.order_by(*order, "pk")
 
     def rows(self, actor: Actor, query: Query = ALL) -> Rows:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from core.errors import InputError
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from core.tables.base import Table
 
 _ORDERINGS = {"gte": operator.ge, "lte": operator.le, "gt": operator.gt, "lt": operator.lt}
+MOST_READ = 100_000  # Generated rows, for one page. Sorting or searching them reads them all.
 OPERATORS = ("eq", *_ORDERINGS)
 
 
@@ -38,6 +40,9 @@ class Query:
     search: str = ""  # In any text column.
     sort: str = ""  # A column's name; "-" before it reverses.
     retired: bool = False  # Include retired records.
+    most_read: int | None = None  # A page's limit on the rows that are generated to answer it. Past it, InputError.
+    # The rows on the page. Notices about other rows may then be left out, unless they say that a result is not fresh.
+    shown: Sequence[Mapping[str, Any]] | None = field(default=None, compare=False)
 
     @classmethod
     def parse(
@@ -75,9 +80,12 @@ class Query:
     def matches(self, row: Mapping[str, Any]) -> bool:
         if not all(each.matches(row.get(each.column.name)) for each in self.filters):
             return False
-        return not self.search or any(
-            isinstance(cell, str) and fold(self.search) in fold(cell) for cell in row.values()
-        )
+        return not self.search or any(isinstance(cell, str) and _holds(cell, self.search) for cell in row.values())
+
+
+@lru_cache(maxsize=1024)  # Generated rows repeat their texts.
+def _holds(cell: str, search: str) -> bool:
+    return fold(search) in fold(cell)
 
 
 ALL = Query()

@@ -6,15 +6,18 @@ from typing import Any, ClassVar
 from core import calculations
 from core.access import Actor
 from core.calculations import State, Status
+from core.calculations.reading import trusted
 from core.intake import Choice, Column, Text
 from core.models import Result
-from core.tables.base import Row, Table
+from core.tables.base import Row, Rows, Table
 from core.tables.columns import Field
-from core.tables.query import Query
+from core.tables.query import ALL, Query
 
 STATUS = Column("status", Choice(tuple(State)), help="Only a fresh row reflects today's inputs.")
 FINGERPRINT = Field("fingerprint", Text(), listed=False, help="SHA-256 of the inputs and the method version.")
-BATCH = 50
+BATCH = 60
+FEW_SUBJECTS = 25  # A page counts further, and gives every notice, for no more than these.
+AHEAD_FOR_MANY = 200
 MAX_NOTICES = 20
 
 
@@ -41,16 +44,32 @@ class ResultTable(Table):
         return {self.subject_column: str(subject)}
 
     def subjects(self, actor: Actor, query: Query) -> list[int]:
-        declared = calculations.calculation(self.calculation)
-        visible = declared.subjects().prefetch_related(None).filter(pk__in=declared.model.objects.restrict(actor))
-        return [
-            subject.pk
-            for subject in (visible if visible.ordered else visible.order_by("pk"))
-            if all(query.allows(name, value) for name, value in self.subject_values(subject).items())
-        ]
+        visible = self._visible_subjects(actor).items()
+        return [pk for pk, values in visible if all(query.allows(*cell) for cell in values.items())]
+
+    def _visible_subjects(self, actor: Actor) -> dict[int, Row]:
+        def read() -> dict[int, Row]:
+            declared = calculations.calculation(self.calculation)
+            found = declared.subjects().prefetch_related(None).filter(pk__in=declared.model.objects.restrict(actor))
+            return {each.pk: self.subject_values(each) for each in (found if found.ordered else found.order_by("pk"))}
+
+        return calculations.shared(("subjects", type(self), actor), read)
 
     def statuses(self, actor: Actor, query: Query) -> Iterator[Status]:
-        subjects = self.subjects(actor, query)
+        return self._statuses_of(self.subjects(actor, query))
+
+    def statuses_to_report(self, actor: Actor, query: Query) -> Iterator[Status]:
+        """As ``statuses``. For a page of many subjects, without those that are confirmed fresh and not on it."""
+        ledger, has_own_statuses = trusted(), type(self).statuses is not ResultTable.statuses
+        subjects = [] if ledger is None or query.shown is None or has_own_statuses else self.subjects(actor, query)
+        if not ledger or len(subjects) <= FEW_SUBJECTS:
+            return self.statuses(actor, query)
+        fresh, values = ledger.results(self.calculation, None), self._visible_subjects(actor)
+        column = self.subject_column
+        shown = {row.get(column) for row in query.shown or ()}
+        return self._statuses_of([pk for pk in subjects if not fresh.get(pk) or values[pk].get(column) in shown])
+
+    def _statuses_of(self, subjects: list[int]) -> Iterator[Status]:
         for start in range(0, len(subjects), BATCH):
             found = calculations.statuses(self.calculation, subjects[start : start + BATCH])
             yield from (found[pk] for pk in subjects[start : start + BATCH] if pk in found)
@@ -62,13 +81,19 @@ class ResultTable(Table):
                 common |= {"status": status.state.value, "fingerprint": status.latest.fingerprint}
                 yield from (common | row for row in self.result_rows(status.subject, status.latest, query))
 
+    def rows(self, actor: Actor, query: Query = ALL) -> Rows:
+        rows = super().rows(actor, query)
+        if query.most_read and not query.sort and len(self.subjects(actor, query)) > FEW_SUBJECTS:
+            rows.ahead = AHEAD_FOR_MANY
+        return rows
+
     def refresh(self, actor: Actor, query: Query) -> None:
         calculations.refresh(self.calculation, self.subjects(actor, query))
 
     def notices(self, actor: Actor, query: Query) -> list[str]:
         behind: list[str] = []
         remarks: list[str] = []
-        for status in self.statuses(actor, query):
+        for status in self.statuses_to_report(actor, query):
             if status.result:
                 remarks.extend(self.result_notices(status.subject, status.result))
             else:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -70,7 +71,7 @@ class _Reader:
                 source = (int(str(change.after)), name) if name else None
             elif change.column != "retired" or change.after:
                 lines.append(self._line(field, change))
-        order = {heading(column): index for index, column in enumerate(_columns(model))}
+        order = _order(model)
         lines = sorted(
             (line for line in lines if line.before or line.after), key=lambda line: order.get(line.label, 999)
         )
@@ -80,7 +81,7 @@ class _Reader:
     def _line(self, field: Any, change: audit.Change) -> Line:
         name = field.name if field else change.column
         plain = Column(name, Number() if isinstance(field, FloatField) else Raw())
-        column = next((each for each in _columns(field and field.model) if path_of(each) == name), plain)
+        column = _by_path(field and field.model).get(name, plain)
         before, after = (self._text(field, column, value) for value in (change.before, change.after))
         if before == after:  # The change lies beyond the digits that pages show.
             before, after = as_text(change.before), as_text(change.after)
@@ -98,6 +99,16 @@ class _Reader:
 def _columns(model: Any) -> Iterable[Column]:
     table = table_of(model)
     return table.columns if table else ()
+
+
+@cache
+def _order(model: Any) -> dict[str, int]:
+    return {heading(column): index for index, column in enumerate(_columns(model))}
+
+
+@cache
+def _by_path(model: Any) -> dict[str, Column]:
+    return {path_of(column): column for column in reversed(list(_columns(model)))}
 
 
 def entries(actor: Actor, events: Iterable[AuditEvent]) -> list[Entry]:

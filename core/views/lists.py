@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -22,8 +21,9 @@ from core.intake import Column, Latitude, Text
 from core.models import AuditEvent
 from core.tables import ModelTable, Query, RecordTable, Row, Table, builtin
 from core.tables.columns import is_input, is_listed, lookup_of
+from core.tables.query import MOST_READ
 from core.tables.results import STATUS
-from core.views import cells, filters, history, links, panels
+from core.views import cells, filters, history, links, paging, panels
 from core.views.cells import Cell
 from core.views.lookup import Request, visible_table
 
@@ -60,14 +60,17 @@ def _list_page(request: Request, declared: Table) -> HttpResponse:
     is_trail = isinstance(declared, builtin.Audit)
     if is_trail and not query.sort:
         query = replace(query, sort="-time")
-    rows: Any = declared.rows(request.user, query)
-    page = Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page"))
+    try:
+        rows = declared.rows(request.user, replace(query, most_read=MOST_READ))
+        page = paging.page_of(rows, request.GET.get("page"), PAGE_ROWS)
+    except InputError as error:
+        return render(request, "core/list.html", context | {"error": error}, status=400)
     context |= {
         "query": query,
         "page": page,
         "form": filters.filter_form(declared, request.user, request.GET),
         "formats": _formats(declared),
-        "notices": declared.notices(request.user, query),
+        "notices": declared.notices(request.user, replace(query, shown=list(page))),
         "panels": panels.draw(request, builders),
     }
     if is_trail:

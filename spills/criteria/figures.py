@@ -22,11 +22,13 @@ class Matrix:
     rows: list[dict[str, Any]]  # The most frequent first.
 
 
-def charts(result: Result) -> Iterator[Chart]:
+def charts(result: Result, *, cells: int | None = None) -> Iterator[Chart]:
     group, runs = judging.total(result.inputs), runs_of(result.inputs)
     for verdict in judging.stored(result.output):
         terms = verdict.criterion
-        if not (group and terms.kind == Kind.CURVE and (curve := group.curve(terms.measure, runs, for_drawing=True))):
+        if not (group and terms.kind == Kind.CURVE):
+            continue
+        if not (curve := group.curve(terms.measure, runs, for_drawing=True, cells=cells)):
             continue
         line = terms.line
         ends = [line.from_mass_t, line.to_mass_t or max(float(curve.mass_t[-1]), 10 * line.from_mass_t)]
@@ -40,7 +42,9 @@ def charts(result: Result) -> Iterator[Chart]:
             if level
         ]
         label = measure_label(terms.measure) + " (incomplete)" * bool(verdict.lacking)
-        series = Series(label, curve.mass_t, curve.frequency_per_year, colour=COMPARTMENT_COLOURS[terms.measure[1]])
+        thinned = bool(cells and group.runs_of(terms.measure, runs) > cells)
+        colour = COMPARTMENT_COLOURS[terms.measure[1]]
+        series = Series(label, curve.mass_t, curve.frequency_per_year, colour=colour, thinned=thinned)
         title = terms.title + ", on generated weather" * verdict.generated_weather
         yield Chart("exceedance", title, "Mass m (t)", "Frequency of m or more (1/year)", [series], limits=limits)
 

@@ -118,10 +118,18 @@ def verdicts(installation: Installation, result: Result | None) -> list[Verdict]
     return [] if installation.retired else judging.judge(acceptance_inputs(installation), {})
 
 
-def open_breaches(actor: Actor) -> list[tuple[Status, Verdict]]:
+def _open(actor: Actor) -> QuerySet[Breach]:
+    found: QuerySet[Breach] = Breach.objects.restrict(actor).filter(ended_at=None, installation__retired=False)
+    return found
+
+
+def open_breach_count(actor: Actor) -> int:
+    return _open(actor).count()
+
+
+def open_breaches(actor: Actor, *, most: int | None = None) -> list[tuple[Status, Verdict]]:
     """With each its latest verdict, which may be out of date, or no longer possible to judge."""
-    breaches = Breach.objects.restrict(actor).filter(ended_at=None, installation__retired=False)
-    pairs = set(breaches.values_list("installation", "criterion"))
+    pairs = set(_open(actor).order_by("installation__name", "pk").values_list("installation", "criterion")[:most])
     found = calculations.statuses(ACCEPTANCE, {pk for pk, _ in pairs}) if pairs else {}
     return [
         (status, verdict)

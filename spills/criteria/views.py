@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.html import format_html
 
 from core import calculations
+from core.charts import PAGE_CELLS
 from core.errors import InputError
 from core.pages import OverviewColumn, Panel, overview_column, panel
 from core.views.lookup import Request
@@ -37,7 +38,10 @@ def limits(request: Request, record: Installation) -> Panel | None:
     context: dict[str, Any] = {"status": status}
     if status.result:
         try:
-            context |= {"matrices": figures.matrices(status.result), "charts": list(figures.charts(status.result))}
+            context |= {
+                "matrices": figures.matrices(status.result),
+                "charts": list(figures.charts(status.result, cells=PAGE_CELLS)),
+            }
         except InputError as error:
             context["curve_error"] = str(error)
         if not (context.keys() & {"curve_error"} or context["matrices"] or context["charts"]):

@@ -2,8 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +23,9 @@ from shipping.sites.models import Platform
 from shipping.sites.selectors import exposed_installations
 from spills.calculations import RISK_INDEXES
 from spills.indexes import MEASURES, RELEASED_MASS, Measure, ScenarioInput, groups
+from spills.models import Scenario
 from spills.notices import frequency_notices
+from spills.runs import Runs
 from spills.sea_areas.frequencies import IMPACT, IMPACT_CAUSES, LOCATION, Cell
 from spills.selectors import assessed_installations, runs_by_checksum
 from spills.summary import measure_label
@@ -33,6 +37,7 @@ class Total:
     spills: Sequence[Spill]
     covered_share: float | None  # Of the expected released mass: the part whose fate is known.
     generated_weather: bool = False
+    known_t_per_year: float | None = None  # The sum of stored indexes, which saves reading the runs.
 
     @property
     def label(self) -> str:
@@ -40,7 +45,8 @@ class Total:
 
     @property
     def t_per_year(self) -> float:
-        return expected_mass(self.spills).t_per_year
+        known = self.known_t_per_year
+        return expected_mass(self.spills).t_per_year if known is None else known
 
     @property
     def spills_per_year(self) -> float:
@@ -74,8 +80,12 @@ def _in_area(installations: Sequence[Installation], area: SeaArea | None) -> lis
 
 def installations_in(area: SeaArea | None, actor: Actor) -> list[Installation]:
     """Those with scenarios that the actor may see, without design options."""
-    visible = assessed_installations().prefetch_related(None).filter(pk__in=Installation.objects.restrict(actor))
-    return _in_area(list(visible.defer("raw_row")), area)
+
+    def read() -> list[Installation]:
+        visible = assessed_installations().prefetch_related(None).filter(pk__in=Installation.objects.restrict(actor))
+        return list(visible.defer("raw_row"))
+
+    return _in_area(calculations.shared(("assessed installations", actor), read), area)
 
 
 def installation_statuses(area: SeaArea | None, actor: Actor) -> list[Status]:
@@ -84,7 +94,8 @@ def installation_statuses(area: SeaArea | None, actor: Actor) -> list[Status]:
 
 def without_platforms(ships: Sources, own: dict[Installation, list[ScenarioInput]], notices: list[str]) -> Sources:
     """A public platform gives way to the installation of the same name, as far as that has its own scenarios."""
-    public = {fold(name): name for name in Platform.objects.active().values_list("name", flat=True)}
+    names = calculations.shared("platforms", lambda: list(Platform.objects.active().values_list("name", flat=True)))
+    public = {fold(name): name for name in names}
     replaced = set()
     for installation, scenarios in own.items():
         if name := public.get(fold(installation.name)):
@@ -97,15 +108,12 @@ def without_platforms(ships: Sources, own: dict[Installation, list[ScenarioInput
     return take(ships, np.array(kept, dtype=bool))
 
 
-def _of_ships(
-    ships: Sources, following: list[tuple[Installation, ScenarioInput]], measure: Measure
-) -> list[ScenarioInput]:
+def _of_ships(ships: Sources, following: list[tuple[Scenario, ScenarioInput]], measure: Measure) -> list[ScenarioInput]:
     """The scenarios that tell where the ships' oil goes. Together they take no more than all of a cell's spills."""
     left: dict[Cell, float] = defaultdict(lambda: 1.0)
     found = []
-    for installation, scenario in following:
+    for record, scenario in following:
         if scenario.has(measure):
-            record = next(each for each in vars(installation)["active_scenarios"] if each.code == scenario.code)
             cell = Cell.of(record)
             cell = cell._replace(location=fold(cell.location))
             share = min(left[cell], 1.0 if record.frequency_factor is None else record.frequency_factor)
@@ -114,6 +122,38 @@ def _of_ships(
             if frequency := share * float(spills[cell.place]):
                 found.append(replace(scenario, frequency_per_year=frequency))
     return found
+
+
+def _record(installation: Installation, code: str) -> Scenario:
+    read_with_status = vars(installation).get("active_scenarios")  # A confirmed status comes without them.
+    records = read_with_status or calculations.shared(
+        ("scenarios of", installation.pk), lambda: list(installation.scenarios.filter(retired=False))
+    )
+    found: Scenario = next(each for each in records if each.code == code)
+    return found
+
+
+class _Spills(Sequence[Spill]):
+    """Made when they are first asked for: a country's runs take seconds to read, and only curves need them."""
+
+    def __init__(
+        self, scenarios: Sequence[ScenarioInput], measure: Measure, runs: Callable[[], Mapping[str, Runs]]
+    ) -> None:
+        self._scenarios, self._measure, self._runs = scenarios, measure, runs
+
+    @cached_property
+    def _made(self) -> list[Spill]:
+        return [each.spill(self._measure, self._runs()) for each in self._scenarios]
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._made[place]
+
+    def __len__(self) -> int:
+        return len(self._scenarios)
+
+
+def _runs_of(scenarios: Iterable[ScenarioInput]) -> Mapping[str, Runs]:
+    return runs_by_checksum(checksum for each in scenarios for checksum in each.budgets.values())
 
 
 def _released_t_per_year(scenarios: Sequence[ScenarioInput]) -> float:
@@ -129,6 +169,7 @@ def area_totals(ships: Sources, area: SeaArea | None, actor: Actor, statuses: Se
     found = AreaTotals()
     own: dict[Installation, list[ScenarioInput]] = {}
     following = []
+    stored: dict[tuple[str, str], list[float]] = defaultdict(list)  # By measure: the EXm of each own scenario.
     for status in statuses:
         if status.result is None:
             found.complete = False
@@ -137,16 +178,23 @@ def area_totals(ships: Sources, area: SeaArea | None, actor: Actor, statuses: Se
             continue
         for scenario in groups(status.result.inputs)[0].scenarios:
             if scenario.frequency_source == LOCATION:
-                following.append((status.subject, scenario))
+                following.append((_record(status.subject, scenario.code), scenario))
             else:
                 own.setdefault(status.subject, []).append(scenario)
+        codes = {each.code for each in own.get(status.subject, ())}
+        for index in status.result.output["indexes"]:
+            if index["level"] == "scenario" and index["name"] in codes:
+                stored[index["response"], index["compartment"]].append(index["expected_t_per_year"])
     ships = without_platforms(ships, own, found.notices)
     found.ships_t_per_year = selectors.t_per_year(ships)
     found.installations = [(each, _released_t_per_year(scenarios)) for each, scenarios in own.items()]
     found.notices += [f"{each}: {text}" for each, scenarios in own.items() for text in frequency_notices(scenarios)]
     struck = {each.pk for each, scenarios in own.items() if any(s.frequency_source == IMPACT for s in scenarios)}
-    exposed = exposed_installations().filter(pk__in=Installation.objects.restrict(actor)).exclude(pk__in=struck)
-    if names := [each.name for each in _in_area(list(exposed), area)]:
+    exposed = calculations.shared(
+        ("exposed installations", actor),
+        lambda: list(exposed_installations().filter(pk__in=Installation.objects.restrict(actor))),
+    )
+    if names := [each.name for each in _in_area([each for each in exposed if each.pk not in struck], area)]:
         found.notices.append(
             f"Ship impact counts only through a scenario, and none follows it at {selectors.some(names)}."
         )
@@ -156,10 +204,13 @@ def area_totals(ships: Sources, area: SeaArea | None, actor: Actor, statuses: Se
     if released:
         found.totals.append(Total(RELEASED_MASS, released, 1.0))
     whole = found.ships_t_per_year + _released_t_per_year(every)
-    runs = runs_by_checksum(sha for each in [*every, *(pair[1] for pair in following)] for sha in each.budgets.values())
+    lent = [scenario for _, scenario in following]
+    lent_runs, runs = _runs_of(lent), cache(lambda: _runs_of([*every, *lent]))
     for measure in MEASURES[1:]:
-        if covered := [each for each in every if each.has(measure)] + _of_ships(ships, following, measure):
+        of_ships = _of_ships(ships, following, measure)
+        if covered := [each for each in every if each.has(measure)] + of_ships:
             share = min(_released_t_per_year(covered) / whole, 1.0) if whole else None
             generated = any(each.generated_weather for each in covered)
-            found.totals.append(Total(measure, [each.spill(measure, runs) for each in covered], share, generated))
+            parts = stored[measure] + [expected_mass([each.spill(measure, lent_runs)]).t_per_year for each in of_ships]
+            found.totals.append(Total(measure, _Spills(covered, measure, runs), share, generated, math.fsum(parts)))
     return found

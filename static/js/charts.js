@@ -62,6 +62,18 @@
     };
   }
 
+  // The path of an exceedance curve, as `_steps` in core/plots.py gives it to reports.
+  function steps(plot, points) {
+    let left = plot.x.minimum;
+    const path = points.flatMap(([mass, level, low, high]) => {
+      const band = low !== null && high > 0 ? [Math.max(low, plot.y.minimum), high] : [null, null];
+      const step = [[left, level, ...band], [mass, level, ...band]];
+      left = mass;
+      return step;
+    });
+    return path.length ? [...path, [left, plot.y.minimum, null, null]] : [];
+  }
+
   function dataset(plot, trace) {
     // Only given values get a tooltip: the other corner of a step is no point of F(m).
     const key = ([x, y]) => (plot.stacked ? x : `${x} ${y}`);
@@ -226,6 +238,7 @@
     const { stylesheet, library } = figure.dataset;
     const area = figure.querySelector("[data-plot]");
     const plot = area && JSON.parse(area.dataset.plot);
+    plot?.traces.forEach((trace) => { trace.path ??= steps(plot, trace.data); });
     figure.querySelector(".chart-download")?.addEventListener("click", () => download(plot));
     try {
       await Promise.all([
