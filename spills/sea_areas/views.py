@@ -21,6 +21,8 @@ from spills.sea_areas import services
 from spills.sea_areas.forms import AdoptForm
 from spills.sea_areas.summary import Summary
 
+MOST_DRAWN = 25  # Installations. The compartments' curves read all their runs.
+
 
 def _chosen(request: Request, name: str, model: Any) -> Any:
     return next((each for each in model.objects.active() if str(each.pk) == request.GET.get(name)), None)
@@ -29,6 +31,7 @@ def _chosen(request: Request, name: str, model: Any) -> Any:
 def _panel(request: Request, scenario: ShippingScenario | None, area: SeaArea | None, **choice: Any) -> Panel:
     summary = scenario and Summary(scenario, area, request.user)
     context = {"summary": summary, "can_adopt": Scenario.writable_by(request.user), **choice}
+    context["most_drawn"] = MOST_DRAWN
     if summary and summary.status.latest:
         # Read here, because a template's "if" would swallow an error, and the warnings with it.
         context["notices"] = summary.notices + summary.combined.notices
