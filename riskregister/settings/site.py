@@ -53,10 +53,11 @@ def mfa_roles() -> tuple[str, ...]:
     return ROLES if "all" in words else tuple(words)
 
 
-def oidc() -> dict[str, str] | None:
+def oidc() -> dict[str, str]:
+    """Empty without a provider."""
     found = {name: text(f"OIDC_{name.upper()}") for name in ("issuer", "client_id", "client_secret")}
     if not any(found.values()):
-        return None
+        return {}
     if missing := [f"RISKREGISTER_OIDC_{name.upper()}" for name, value in found.items() if not value]:
         raise InputError(f"Single sign-on also needs {' and '.join(missing)}.")
     if not _is_issuer(found["issuer"]):
