@@ -1,4 +1,4 @@
 """Backing up and restoring a register. docs/backup.md describes the file.
 
-No module here reads a table through a model: the database may be older or newer than the code.
+Only `mail` reads a table through a model: elsewhere the database may be older or newer than the code.
 """

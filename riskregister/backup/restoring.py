@@ -7,13 +7,12 @@ from django.db import DatabaseError, Error, connection, transaction
 
 from core.db import fetch
 from core.errors import InputError
-from riskregister.backup import automatic, copying, keys, loading, schema
+from riskregister.backup import automatic, copying, keys, loading, mail, schema
 from riskregister.backup.reading import Backup
 from riskregister.backup.writing import Say
 from riskregister.embedded.presence import wait_until
 
 LEAVING_S = 5  # A client that has just ended may still be listed.
-HELD_MAIL = "It was waiting when the restored backup was made, and may have been sent since."
 
 
 def restore(
@@ -80,18 +79,10 @@ def _replace(present: list[str], backup: Backup) -> list[str]:
         fetch(f"DROP TABLE {', '.join(present)}")  # Without CASCADE, so that nobody's own view goes with them.
     loading.load(backup)
     loading.upgrade()
-    notices = _hold_mail()
+    notices = mail.hold_back()
     if schema.audit_head() != backup.manifest.audit_head:
         notices.append(f"The backup is from an earlier version. Its upgrade moved the head to {schema.audit_head()}")
     return notices
-
-
-def _hold_mail() -> list[str]:
-    from core.models import Message  # The schema is today's by now.
-
-    held = Message.objects.filter(state=Message.State.PENDING).update(state=Message.State.LOCAL, cause=HELD_MAIL)
-    notice = f"Messages that were waiting to be mailed are held back: {held:,}. The Outbox page can send them."
-    return [notice] if held else []
 
 
 def _require_nobody_else() -> None:
