@@ -78,6 +78,7 @@ def _measure(options: argparse.Namespace) -> None:
         _print(work.commands())
     if "upkeep" in options.parts:
         _print(work.upkeep(filled))
+        _print(work.chain())
 
 
 def main() -> None:

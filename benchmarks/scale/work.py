@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Iterator, Sequence
 
+from django.db import transaction
 from django.db.models import Sum
 
 from benchmarks import harness
@@ -96,6 +97,22 @@ def upkeep(filling: dict[str, float]) -> Table:
         yield name, f"{time.perf_counter() - start:.1f}", f"{time.process_time() - used:.1f}"
     harness.expect(not Job.objects.exclude(error="").exists(), "a calculation failed")
     yield "Computing every result, when the register was filled", f"{filling['results']:.0f}", ""
+
+
+def chain() -> Table:
+    """The chain's lock is held while a transaction commits, so that time bounds all writers together."""
+    yield "events in a transaction", "transactions", "median commit (ms)", "events a second, at most"
+    first = "SELECT id FROM barriers_barriertest ORDER BY id LIMIT %s"
+    edit = f"UPDATE barriers_barriertest SET tests = tests + %s WHERE id IN ({first})"
+    for events, transactions in ((1, 100), (1000, 4)):
+        seconds = []
+        for number in range(transactions):  # Every second one undoes the one before.
+            with transaction.atomic():
+                fetch(edit, [(-1) ** number, events])
+                start = time.perf_counter()
+            seconds.append(time.perf_counter() - start)
+        median = percentile(seconds, 0.5)
+        yield f"{events:,}", transactions, f"{1000 * median:.1f}", f"{events / median:,.0f}"
 
 
 def sizes() -> Table:
