@@ -17,6 +17,7 @@ from core.intake.headings import Vocabulary
 from core.intake.kinds import Number
 from core.intake.layout import Layout, Row, check_text, filled_rows, find_header, frame, is_filled, lay_out
 from core.intake.sheet import ReadOptions, Sheet
+from core.intake.short_rows import ShortRows
 from core.intake.text import quote, unguard
 
 _NAMED = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
@@ -38,10 +39,20 @@ def _lines(data: bytes) -> Iterator[str]:
 
 
 def _records(data: bytes, separator: str, *, strict: bool = True) -> Iterator[list[str]]:
-    number = 0
+    number = row_chars = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal row_chars
+        for line in _lines(data):
+            if (row_chars := row_chars + len(line)) > limits.MAX_ROW_CHARS:
+                raise InputError(f"Row {number + 1} is longer than the limit of {limits.MAX_ROW_CHARS:,} characters.")
+            yield line
+
     try:
-        for record in csv.reader(_lines(data), delimiter=separator, skipinitialspace=True, strict=strict):
-            number += 1
+        for record in csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=strict):
+            number, row_chars = number + 1, 0
+            if strict and len(record) > limits.MAX_ROW_CELLS:
+                limits.check_size(0, len(record))
             if number > limits.MAX_ROWS:  # empty rows count too, or a file of line breaks would take minutes
                 limits.check_size(number - 1, 0)
             yield record
@@ -75,18 +86,24 @@ def _too_many(number: int, count: int, width: int) -> InputError:
     )
 
 
-def _even_rows(layout: Layout, width: int, notes: list[str]) -> Iterator[Row]:
-    """Rows of exactly `width` cells. A surplus means that values may have shifted, so it is never cut off."""
-    lengths: dict[int, int] = {}
+def _even_rows(
+    layout: Layout, width: int, short: ShortRows, lengths: dict[int, int], notes: list[str]
+) -> Iterator[Row]:
+    """Rows of exactly `width` cells. A surplus means that values may have shifted, so it is never cut off.
+
+    `lengths` is filled with the first row of each length.
+    """
     skipped: Counter[str] = Counter()
     for number, cells in layout.rows:
         if len(cells) < width and cells[0].startswith("#") and (len(cells) == 1 or cells[0].startswith("# ")):
             skipped["Comment rows that were skipped"] += 1
             continue
         lengths.setdefault(len(cells), number)
+        if len(cells) > width and any(map(is_filled, cells[width:])):
+            raise _too_many(number, len(cells), width)
+        if len(cells) < short.expected:
+            short.add(number, cells)
         if len(cells) > width:
-            if any(map(is_filled, cells[width:])):
-                raise _too_many(number, len(cells), width)
             del cells[width:]
         elif len(cells) < width:
             skipped["Rows with fewer values than headings, whose last columns were read as empty"] += 1
@@ -127,7 +144,8 @@ def _read(data: bytes, separator: str, vocabulary: Vocabulary, options: ReadOpti
     layout = lay_out(filled_rows(_records(data, separator)), vocabulary, notes)
     width = max((place + 1 for place, heading in enumerate(layout.headings) if heading), default=1)
     headings = layout.headings[:width]
-    rows = _even_rows(layout, width, notes)
+    short, lengths = ShortRows(layout.headings, width, vocabulary), dict[int, int]()
+    rows = _even_rows(layout, width, short, lengths, notes)
     numbers = array("q")
     # Each chunk of a column is held as one string, which takes a fifth of the memory of separate ones.
     packed: list[list[str]] = [[] for _ in headings]
@@ -149,7 +167,11 @@ def _read(data: bytes, separator: str, vocabulary: Vocabulary, options: ReadOpti
             proven |= {mark} if found and found[1] else set()
         columns.append(found[0] if found else _strings(chunks))
         chunks.clear()
-    return Sheet(frame(headings, columns, numbers), notes=notes, usual_decimal=usual, proven_decimals=frozenset(proven))
+    sheet = Sheet(
+        frame(headings, columns, numbers), notes=notes, usual_decimal=usual, proven_decimals=frozenset(proven)
+    )
+    sheet.shifted = short.shifted(list(lengths))
+    return sheet
 
 
 def read_delimited(data: bytes, vocabulary: Vocabulary, options: ReadOptions) -> Sheet:
@@ -159,6 +181,8 @@ def read_delimited(data: bytes, vocabulary: Vocabulary, options: ReadOptions) ->
         raise InputError(f"--separator must be one character, or tab or space, not {quote(separator)}.")
     if declared := _SEP_LINE.match(data):
         separator, data = separator or declared[1].decode(), data[declared.end() :]
+    if b'"' not in data:  # Then each line is a row, and counting them is far quicker than reading them.
+        limits.check_size(data.count(b"\n") - 1, 0)
     separator = separator or _separator(data, vocabulary)
     try:
         return _read(data, separator, vocabulary, options)

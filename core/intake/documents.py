@@ -14,7 +14,8 @@ from core.intake.layout import filled_rows, frame_of_rows, is_filled, lay_out
 from core.intake.sheet import ReadOptions, Sheet
 from core.intake.text import quote, squash
 
-_NOT_BRACKETS = bytes(set(range(256)) - set(b'[]{}"'))
+_NOT_SIGNS = bytes(set(range(256)) - set(b'[]{},"'))
+_PIECE_BYTES = 2**20
 _GAP = re.compile(r"[\s\x1e]*")
 
 
@@ -23,13 +24,29 @@ class NotJsonError(InputError):
 
 
 def _check_shape(data: bytes) -> None:
-    skeleton = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_BRACKETS)
-    brackets = np.frombuffer(re.sub(rb'"[^"]*"?', b"", skeleton.replace(b'""', b"")), np.uint8)
-    # Counted before anything is built. A GeoJSON row is three objects.
-    limits.check_size(int(np.count_nonzero(brackets == ord("{"))) // 3, 0)
-    steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
-    if steps.cumsum(dtype=np.int32).max(initial=0) > limits.MAX_JSON_DEPTH:
-        raise InputError(f"The JSON is nested more than {limits.MAX_JSON_DEPTH} levels deep, which is the limit.")
+    """Counted before anything is built, and a piece at a time, so that a refusal takes little memory."""
+    plain = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+    in_text = depth = objects = containers = commas = 0
+    for start in range(0, len(plain), _PIECE_BYTES):
+        signs = np.frombuffer(plain[start : start + _PIECE_BYTES].translate(None, _NOT_SIGNS), np.uint8)
+        quotes = signs == ord('"')
+        signs = signs[(quotes.cumsum(dtype=np.uint8) + in_text) % 2 == 0]
+        in_text = (in_text + int(np.count_nonzero(quotes))) % 2
+        opens = (signs == ord("[")) | (signs == ord("{"))
+        steps = opens.astype(np.int8) - ((signs == ord("]")) | (signs == ord("}")))
+        if depth + steps.cumsum(dtype=np.int32).max(initial=0) > limits.MAX_JSON_DEPTH:
+            raise InputError(f"The JSON is nested more than {limits.MAX_JSON_DEPTH} levels deep, which is the limit.")
+        depth += int(steps.sum())
+        objects += int(np.count_nonzero(signs == ord("{")))
+        containers += int(np.count_nonzero(opens))
+        commas += int(np.count_nonzero(signs == ord(",")))
+        limits.check_size(objects // 3, 0)  # A GeoJSON row is three objects.
+        for count, limit, what in (
+            (containers, limits.MAX_JSON_CONTAINERS, "lists and objects"),
+            (commas, limits.MAX_CELLS, "values"),
+        ):
+            if count > limit:
+                raise InputError(f"The JSON has more than {limit:,} {what}, which is the limit. Split it.")
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

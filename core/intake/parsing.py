@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.errors import InputError
+from core.intake import limits
 from core.intake.headings import Match, Vocabulary
 from core.intake.kinds import Column, DateTime, Integer, Kind, Latitude, Longitude, Number
 from core.intake.numerals import proven_marks
@@ -73,6 +74,10 @@ def _parse_column(column: Column, cells: pd.Series, context: Context, problems: 
         if isinstance(value, ValueError) or (value is None and column.required)
     }
     bad = np.isin(codes, list(causes))
+    if len(problems) + int(bad.sum()) > limits.MAX_PROBLEMS:
+        code = int(codes[bad][0])
+        example = Problem(int(cells.index[bad][0]), column.name, as_text(distinct[code]).strip(), causes[code])
+        raise InputError(f"More than {limits.MAX_PROBLEMS:,} cells cannot be read, which is the limit. One: {example}.")
     for row, code in zip(cells.index[bad].tolist(), codes[bad].tolist(), strict=True):
         problems.append(Problem(row, column.name, as_text(distinct[code]).strip(), causes[code]))
         values[code] = None
@@ -156,7 +161,7 @@ def parse_sheet(
         return sheet.proven_decimals.union(*(proven_marks(set(cells)) for cells in numeric if cells.dtype != float))
 
     values: dict[str, pd.Series] = {}
-    problems: list[Problem] = []
+    problems = [problem for problem in sheet.shifted if problem.row in index]
     notes: list[str] = []
     for column in columns:
         if column.name in fixed:

@@ -33,14 +33,18 @@ _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplemente
 
 
 def _read_zip(data: bytes, vocabulary: Vocabulary, options: ReadOptions, table: str) -> Sheet:
+    too_large = InputError(
+        f"Unpacked, the file is past the limit of {limits.MAX_UNPACKED_BYTES // 2**20} MB "
+        f"and {limits.MAX_ZIP_MEMBERS:,} parts."
+    )
+    # Before zipfile lists them all. A part may be a zip file too, so this count is only rough.
+    if data.count(b"PK\x01\x02") > 10 * limits.MAX_ZIP_MEMBERS:
+        raise too_large
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         entries = archive.infolist()
         if len(entries) > limits.MAX_ZIP_MEMBERS or sum(e.file_size for e in entries) > limits.MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"Unpacked, the file is past the limit of {limits.MAX_UNPACKED_BYTES // 2**20} MB "
-                f"and {limits.MAX_ZIP_MEMBERS:,} parts."
-            )
+            raise too_large
         if any(entry.flag_bits & 1 for entry in entries):
             raise InputError("The zip file is protected by a password. Save it without one.")
         # Other methods are unpacked with no bound on memory, whatever size the file declares.

@@ -69,6 +69,8 @@ def read_shapefile(archive: zipfile.ZipFile, members: list[str], vocabulary: Voc
     if len(chosen) != 1:
         names = ", ".join(quote(layer.rpartition("/")[2]) for layer in layers[:10])
         raise InputError(f"The zip file holds the shapefiles {names}. Choose one with --sheet.")
+    if archive.getinfo(by_name[f"{chosen[0].lower()}.shp"]).file_size > limits.MAX_SHAPE_BYTES:
+        raise InputError(f"The .shp file is past the limit of {limits.MAX_SHAPE_BYTES // 2**20} MB. Cut out the area.")
     shp, dbf, prj, cpg = (
         unpack(archive, by_name[name]) if (name := f"{chosen[0].lower()}.{ending}") in by_name else None
         for ending in ("shp", "dbf", "prj", "cpg")

@@ -56,6 +56,7 @@ class Sheet:
     proven_decimals: frozenset[str] = frozenset()  # marks of the columns that were turned into floats while reading
     known: frozenset[str] = frozenset()  # other expected headings, which are never taken for typing errors
     has_siblings: bool = False  # the file holds other tables too
+    shifted: list[Problem] = field(default_factory=list)  # short rows whose values may stand under the wrong headings
 
 
 @dataclass

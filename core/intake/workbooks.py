@@ -77,6 +77,8 @@ def read_workbook(data: bytes, vocabulary: Vocabulary, options: ReadOptions, tab
     name, _, rows, merges = _choose(pages, vocabulary, options.sheet, table)
     notes = [f"The sheet {quote(name)} was read."] if len(pages) > 1 else []
     numbered = list(filled_rows(rows))  # before merged cells are filled, so that they make no rows of their own
+    if sum(max(min(bottom, len(rows)) - top, 0) for top, bottom, _ in merges) > limits.MAX_CELLS:
+        raise InputError(_TOO_LARGE)  # Only merged areas that overlap can cover more cells than the sheet has.
     filled = 0
     for top, bottom, column in merges:
         for row in rows[top + 1 : bottom + 1]:

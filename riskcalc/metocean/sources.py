@@ -16,7 +16,7 @@ Area = tuple[float, float, float, float]  # West, south, east, north: a `Box`, o
 Resolve = Callable[[str], Path | str]  # From a file's checksum to where it lies.
 
 CONSTANT_NOTICE = "The {variable} is an assumed constant, the same everywhere and always."
-_NUMBER = r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)\s*"
+_NUMBER = r"\s*+([-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:e[-+]?\d++)?)\s*+"
 _CONSTANT = re.compile(rf"{_NUMBER}(?:m/s\s*)?@{_NUMBER}(?:°|deg)?\s*", re.IGNORECASE)
 
 
@@ -73,7 +73,7 @@ class Constant:
 
 def constant(text: str, variable: str) -> Constant | None:
     """`SPEED@DEGREES`, or a bare 0 for none. None if the text has another form, such as a file's name."""
-    if re.fullmatch(r"\s*0+\.?0*\s*", text):
+    if re.fullmatch(r"\s*0++\.?0*\s*", text):
         return Constant(variable, 0.0, 0.0)
     match = _CONSTANT.fullmatch(text)
     return Constant(variable, *(float(part.replace(",", ".")) for part in match.groups())) if match else None

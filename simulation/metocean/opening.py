@@ -14,11 +14,10 @@ from simulation.metocean.points import read_points
 
 def open_file(path: Path | str, variable: str, options: Mapping[str, str] | None = None) -> Source:
     """A NetCDF file, a pattern such as "era5_*.nc" for several, or a point series. Raises InputError."""
-    paths = (
-        [Path(path)] if Path(path).exists() else [Path(each) for each in sorted(glob.glob(str(path)))] or [Path(path)]
-    )
     name = Path(path).name
     try:
+        matching = [] if Path(path).exists() else sorted(glob.glob(str(path)))
+        paths = [Path(each) for each in matching or [str(path)]]
         with paths[0].open("rb") as file:
             start = file.read(8)
             if is_netcdf(start):

@@ -1,5 +1,6 @@
 """Opening a file, and reading its attributes, units and times."""
 
+import math
 import re
 import threading
 import warnings
@@ -15,6 +16,8 @@ from numpy.typing import NDArray
 from riskcalc.metocean.fields import MetoceanError
 
 MAX_AXIS = 5_000_000
+MAX_WHOLE_VALUES = 12_000_000  # Of a variable that is read at once, such as the positions of a curved grid.
+MAX_CHUNK_BYTES = 512 * 2**20  # The library unpacks a whole chunk to give one value of it.
 _LOCK = threading.RLock()  # The NetCDF library may not be used by two threads at once.
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 _METRES = {"m": 1.0, "meter": 1.0, "metre": 1.0, "cm": 0.01, "centimeter": 0.01, "centimetre": 0.01, "km": 1e3}
@@ -78,6 +81,14 @@ def attribute(variable: Any, name: str) -> str:
 
 def numbers(variable: Any, index: Any = ..., dtype: type = np.float64) -> NDArray[Any]:
     """Unpacked, with NaN where values are missing."""
+    if index is ... and math.prod(variable.shape) > MAX_WHOLE_VALUES:
+        raise MetoceanError(f"{variable.name} has more than {MAX_WHOLE_VALUES:,} values, which is the limit.")
+    chunk = variable.chunking()
+    if isinstance(chunk, list) and math.prod(chunk) * np.dtype(variable.dtype).itemsize > MAX_CHUNK_BYTES:
+        raise MetoceanError(
+            f"{variable.name} is stored in chunks past the limit of {MAX_CHUNK_BYTES // 2**20} MB. "
+            "Save it with smaller ones."
+        )
     return np.asarray(np.ma.filled(np.ma.asarray(variable[index]).astype(dtype), np.nan))
 
 

@@ -19,6 +19,9 @@ from riskcalc.metocean.series import Series, timing
 from riskcalc.metocean.vectors import FASTEST_M_S, check_variable, components
 
 SMALL_NODES, SMALL_KM = 5, 125.0  # A grid with no more than this on each side serves as a point series.
+# Compression packs at most about 1,000 values into a byte. But values that were never written take no room at all, so
+# a small file can declare more than could be read in a year.
+MAX_VALUES_A_BYTE = 2000
 CACHE_BYTES = 192 * 2**20
 _BLOCK_NODES, _BLOCK_STEPS = 500_000, 512
 _CODE = 900.0  # From here on, a number is a missing-value code that the file did not declare.
@@ -49,6 +52,7 @@ class VectorReader:
         check_variable(variable)
         self.variable, self.options, self.dataset = variable, dict(options), open_dataset(path)
         status = Path(path).stat()
+        self._bytes = status.st_size
         self._key = (str(path), status.st_mtime_ns, status.st_size, variable, *sorted(self.options.items()))
         try:
             with reading():
@@ -177,6 +181,11 @@ class VectorReader:
         if ny * nx > MAX_NODES_READ:
             raise MetoceanError(
                 f"The grid has more than {MAX_NODES_READ:,} nodes, which is the limit. Cut out the area."
+            )
+        if (declared := 2 * len(self.places) * ny * nx) > MAX_VALUES_A_BYTE * self._bytes:
+            raise MetoceanError(
+                f"The file declares {declared:,} values in {self._bytes:,} bytes, and the limit is "
+                f"{MAX_VALUES_A_BYTE:,} a byte. Most were never written: download or save it again."
             )
         size, node = max(4 * _BLOCK_NODES // (ny * nx), 1), None
         has, middle = np.zeros(len(self.places), bool), np.full((len(self.places), 2), np.nan)
