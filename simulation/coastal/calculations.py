@@ -54,6 +54,7 @@ class Winds(Calculation[CoastalStudy]):
     def inputs(self, subject: CoastalStudy) -> dict[str, Any]:
         if not (subject.wind and subject.period_start and subject.period_end):
             raise InputError("A wind dataset needs period_start and period_end.")
+        metocean.require_usable(subject.operator_id, wind=subject.wind)
         days = (subject.period_start, subject.period_end)
         first_s, last_s = (datetime.combine(day, time(), UTC).timestamp() for day in days)
         # A dataset of whole days at six-hour steps ends at 18:00.

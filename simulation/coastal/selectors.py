@@ -67,6 +67,8 @@ class Reading:
         study, winds = self.study, self.winds[0]
         if (count := len(self.sizes) * sum(map(len, winds))) > MAX_SCENARIOS:
             raise InputError(f"The study has {count:,} scenarios, and the limit is {MAX_SCENARIOS:,}. Split it.")
+        metocean.require_usable(study.operator_id, coastline=study.coastline)
+        self._require_current_direction()
         names = ("hours", "windage", "particles", "diffusivity_m2_s")
         return {
             "mode": study.mode,
@@ -90,6 +92,15 @@ class Reading:
                 for site, box, cells in zip(self.sites, self.boxes, winds, strict=True)
             ],
         }
+
+    def _require_current_direction(self) -> None:
+        """The wind table's own check misses a current that the study was given later. A calm would send it south."""
+        study = self.study
+        if study.wind or not study.current_speed_m_s or study.current_towards_deg is not None:
+            return
+        calms = study.winds.active().exclude(site__retired=True).filter(direction__iexact="calm", probability__gt=0)
+        if calms.exists():
+            raise InputError("A calm gives a downwind current no direction. Enter the study's current_towards_deg.")
 
     def weight_inputs(self) -> dict[str, Any]:
         rates = [

@@ -14,7 +14,7 @@ from riskcalc.metocean.coverage import Period, common
 from riskcalc.metocean.files import FileSource
 from riskcalc.metocean.sources import Area, Spec
 from riskcalc.metocean.vectors import VARIABLES
-from simulation.metocean.models import Coastline, DepthGrid, MetoceanDataset, MetoceanFile
+from simulation.metocean.models import Coastline, DepthGrid, MetoceanDataset, MetoceanFile, Named
 from simulation.metocean.stored import local_path
 
 # A calculation that uses `forcing_spec` or `terrain_spec` watches these. A file leads to its dataset by "files".
@@ -27,6 +27,13 @@ def as_input_errors(prefix: str = "") -> Iterator[None]:
         yield
     except metocean.MetoceanError as error:
         raise InputError(f"{prefix}{error}") from error
+
+
+def require_usable(operator_id: int | None, **used: Named | None) -> None:
+    """A study's data were its operator's, or everyone's, when it was saved. Either may have changed hands since."""
+    for role, data in used.items():
+        if data and data.operator_id not in (None, operator_id):
+            raise InputError(f"The study's {role.replace('_', ' ')} now belongs to another operator. Choose another.")
 
 
 def sources(dataset: MetoceanDataset) -> dict[str, Source]:

@@ -181,6 +181,8 @@ class Setup:
 
     def inputs(self, scenario: Scenario, *, with_response: bool) -> dict[str, Any]:
         """All that the runs depend on, and no frequency, category or description."""
+        used = {name: getattr(self.study, name) for name in ("wind", "current", "coastline", "depth_grid")}
+        metocean.require_usable(self.site.operator_id, **used)
         spill, settings = self.spill(scenario), self.settings(scenario)
         Settings(**settings)  # Refuses a release that lasts too long.
         self.require_size(scenario)
