@@ -16,7 +16,7 @@ from benchmarks.scale.generated import ACTOR, AUTHORITY, GENERATED, PER_OPERATOR
 from core import audit, calculations
 from core.access import Role
 from core.db import fetch
-from core.models import Organisation, User
+from core.models import DispatchCursor, Organisation, User
 from installations.models import Installation
 from reports.submissions import services as submissions
 from riskregister.demo import CASES
@@ -78,6 +78,11 @@ def _submissions(count: int) -> None:
             submissions.submit(submission=submissions.approve(submission=draft, actor=approver), actor=editor)
 
 
+def _dispatched(_count: int) -> None:
+    """Every result is fresh. Workers that had run all along would have nothing left to look at."""
+    DispatchCursor.objects.update_or_create(pk=1, defaults={"position": audit.head().position})
+
+
 def _analyse(_count: int) -> None:
     """What autovacuum would have done over the years that such a register takes to grow."""
     fetch("VACUUM ANALYZE")
@@ -98,6 +103,7 @@ STEPS: dict[str, Callable[[int], None]] = {
     "history": _history,
     "results": _results,
     "submissions": _submissions,
+    "dispatched": _dispatched,
     "statistics": _analyse,
 }
 

@@ -16,6 +16,7 @@ from api.services import create_token, revoke_token
 from benchmarks import harness
 from benchmarks.scale.generated import ACTOR
 from core import calculations
+from core.calculations.confirming import confirm
 from core.calculations.reading import trusted
 from core.db import fetch
 from core.models import User
@@ -80,6 +81,7 @@ class Site:
 
 @contextmanager
 def site() -> Iterator[Site]:
+    confirm(wait=True)  # The workers would do it too, a second at a time.
     with Children() as children:
         with socket.create_server((HOST, 0)) as listener:
             port, arguments = listener.getsockname()[1], web_arguments(listener.fileno())

@@ -77,7 +77,9 @@ def _of_tables(user: User) -> Iterator[Visit]:
         yield Visit("API list", f"/api/v1/tables/{table.name}/rows?{urlencode({'page_size': 50})}", table.name)
         if isinstance(table, ModelTable) and table.model not in (Installation, Scenario):
             for pk in table.visible(user).order_by("pk").values_list("pk", flat=True)[:1]:
-                yield Visit("Other record, with its history", _url("core:detail", table.name, pk), table.name)
+                for tab in pages.record_tabs(table.model):
+                    url = _url("core:detail", table.name, pk, **({"tab": tab} if tab else {}))
+                    yield Visit("Other record, with its history", url, f"{table.name} {tab}")
     for name, value in {"table": "scenarios", "user": "benchmark", "time__lte": "2100-01-01"}.items():
         yield Visit("Audit trail", _url("core:list", "audit", **{name: value}), f"audit by {name}")
 

@@ -9,7 +9,7 @@ from core.db import fetch, snapshot
 from core.models import Audited
 
 T = TypeVar("T")
-MOST_KEPT = 48
+MOST_KEPT = 24
 MOST_EVENTS = 5000  # Past this many, reading them costs more than it saves.
 
 _SETTLED = """

@@ -19,6 +19,7 @@ from core.models import Confirmation, ConfirmationCursor, Job
 
 BATCH = 25
 _LEASE = "confirming"
+Keys = set[tuple[str, int]]  # Calculation and subject.
 
 
 def confirm(*, seconds: float = float("inf"), wait: bool = False) -> None:
@@ -45,8 +46,15 @@ def confirm(*, seconds: float = float("inf"), wait: bool = False) -> None:
             elif not ledger.lists_every_subject:
                 judged = judged.exclude(result_id=None).exclude(confirmed.touched_by(ledger.changes))
             known, kept = set(stored), set(judged)
-            subjects = {(each.name, pk) for each in calculations() for pk in _subjects(each)}
-            written = list(_renewed(subjects - kept, cursor, deadline))
+            # A pending job will read the same inputs in a moment, and an edit should not wait for both.
+            pending = set(Job.objects.filter(requested__gt=F("handled")).values_list("calculation", "subject_id"))
+            if ledger and ledger.lists_every_subject:
+                subjects = known
+                if known - kept and known - kept <= pending:
+                    return
+            else:
+                subjects = {(each.name, pk) for each in calculations() for pk in _subjects(each)}
+            written = list(_renewed(subjects - kept, pending, cursor, deadline))
         with transaction.atomic():
             for name in {name for name, _ in known - subjects}:
                 gone = [pk for each, pk in known - subjects if each == name]
@@ -73,10 +81,8 @@ def _subjects(declared: Calculation[Any]) -> list[int]:
     return list(declared.subjects().order_by().values_list("pk", flat=True))
 
 
-def _renewed(wanted: set[tuple[str, int]], cursor: ConfirmationCursor, deadline: float) -> Iterator[Confirmation]:
-    # A pending job will read the same inputs in a moment, and an edit should not wait for both.
-    pending = set(Job.objects.filter(requested__gt=F("handled")).values_list("calculation", "subject_id"))
-    done: set[tuple[str, int]] = set()
+def _renewed(wanted: Keys, pending: Keys, cursor: ConfirmationCursor, deadline: float) -> Iterator[Confirmation]:
+    done: Keys = set()
     for declared in calculations():
         pks = sorted(pk for name, pk in wanted - pending if name == declared.name)
         for start in range(0, len(pks), BATCH):
