@@ -62,10 +62,7 @@ class Server(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        from django.core.handlers.wsgi import WSGIHandler
-        from django.urls import get_resolver
+        from riskregister.wsgi import application
 
-        handler = WSGIHandler()
-        get_resolver().url_patterns  # noqa: B018 (imports the views once, before the processes fork)
         connections.close_all()
-        return handler
+        return application

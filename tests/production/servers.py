@@ -83,7 +83,7 @@ class Register:
 
     def run(self, *arguments, check=True, input=None, **env):
         """Run `riskregister ARGUMENTS` to its end. The keywords are those of `env`."""
-        done = run_command(*arguments, env=self.env(**env), input=input)
+        done = run_command(*arguments, env=self.env(**env), input=input, timeout=900)
         assert not check or done.returncode == 0, done.stderr
         return done
 
@@ -109,7 +109,7 @@ class Register:
     def sql(self, statement, params=None, *, role=None):
         with self.connect(role) as connection:
             cursor = connection.execute(statement, params)
-            return cursor.fetchall() if cursor.description else None
+            return None if cursor.description is None else cursor.fetchall()
 
     def restrict(self):
         """From here on, commands and processes connect as the restricted role."""

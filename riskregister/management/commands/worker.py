@@ -50,6 +50,9 @@ class Command(daemon.Command):
             without_gossip=True,
             without_heartbeat=True,
         )
+        # Celery announces its shutdown there, in a line that is not of the log's form.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         worker.start()
+        logger.info("Stopped")
         if worker.exitcode:
             sys.exit(worker.exitcode)
