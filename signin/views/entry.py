@@ -109,4 +109,4 @@ def _admit(request: HttpRequest, user: User, wanted: str) -> HttpResponse:
 def _refuse(request: HttpRequest, error: InputError, *, status: int, subject: str = "") -> HttpResponse:
     cause = f"{type(error.__cause__).__name__}: {error.__cause__}" if error.__cause__ else str(error)
     events.log("oidc_refused", request, None, refused=True, cause=f"{cause} Subject: {subject}" if subject else cause)
-    return render(request, "signin/refused.html", {"title": "You are not signed in", "cause": error}, status=status)
+    return render(request, "signin/refused.html", {"title": "Single sign-on failed", "cause": error}, status=status)
