@@ -27,6 +27,7 @@ def isolate(folder: Path, mailbox: Mailbox) -> None:
         RISKREGISTER_EMAIL_FROM="register@example.org",
         RISKREGISTER_SITE_URL="http://127.0.0.1",
         EMAIL_URL=mailbox.url,
+        CELERY_SKIP_CHECKS="1",  # Django's checks import every page, at each of the many starts of a worker.
         TMPDIR=str(folder / "tmp"),
     )
 

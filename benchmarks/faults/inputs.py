@@ -12,7 +12,7 @@ from core.access import System
 ACTOR = System("faults")
 OPERATOR, USER, ADDRESS = "Fault Trial Operator", "editor", "editor@example.org"
 CLIENTS = 20
-SHARED_ROWS = 100
+SHARED_ROWS = 50
 
 STUDY = Key("studies", "Alpha")
 STUDIED = Key("scenarios", "Alpha", "A")

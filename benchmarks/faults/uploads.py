@@ -105,4 +105,5 @@ def web_mid_body(trial: Trial, _turn: int) -> str:
         process, size = trial.await_(receiver, "the web server to receive the file", every_s=0.05)
         trial.strike()
         kill([process])
+    trial.edit_frequency(inputs.STUDIED)  # It has recovered only when it takes writes again.
     return f"{part:,} of {len(request):,} bytes were sent and {size:,} were in a temporary file"
