@@ -18,10 +18,18 @@ def lost_files() -> Iterator[str]:
     for what, checksum in _named():
         if checksum and checksum not in stored:
             yield f"The {what} ({checksum[:12]}) is missing."
-    for model, kind in ((MetoceanFile, "metocean file"), (Coastline, "coastline"), (DepthGrid, "depth grid")):
-        for number, checksum in model.objects.order_by("pk").values_list("pk", "checksum").iterator():
-            if checksum not in stored and not default_storage.exists(f"sources/{checksum}"):  # Some are used as loaded.
-                yield f"The data of {kind} {number} ({checksum[:12]}) is missing."
+    for what, checksum in _map_data():
+        if checksum not in stored and not default_storage.exists(f"sources/{checksum}"):  # Some are used as loaded.
+            yield f"The data of {what} ({checksum[:12]}) is missing."
+
+
+def _map_data() -> Iterator[tuple[str, str]]:
+    for number, *checksums in MetoceanFile.objects.values_list("pk", "wind__file", "current__file").iterator():
+        for checksum in sorted(set(checksums) - {None}):
+            yield f"metocean file {number}", checksum
+    for model, kind in ((Coastline, "coastline"), (DepthGrid, "depth grid")):
+        for number, checksum in model.objects.values_list("pk", "checksum").iterator():
+            yield f"{kind} {number}", checksum
 
 
 def _named() -> Iterator[tuple[str, str]]:
