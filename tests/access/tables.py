@@ -15,6 +15,7 @@ from tests.access.evidence import rolled_back
 from tests.access.people import (
     ADMINISTRATOR,
     ANY_OPERATORS_WRITERS,
+    ANYONE,
     KEEPERS,
     NOBODY,
     PARTIES,
@@ -66,6 +67,13 @@ _KINDS = {
     "organisations": (READERS, ADMINISTRATOR, ADMINISTRATOR),
 }
 RIGHTS = {name: rights for names, rights in _KINDS.items() for name in names.split()}
+
+# Every table on every route as everyone is 30,000 requests: ACCESS_TABLES=all does that, and ACCESS_TABLES="oils
+# traffic" does it for those. By default only a table of each kind gets it all; the others get four people on the
+# routes that use `every_table`.
+CHOSEN = os.environ.get("ACCESS_TABLES", "").split()
+TYPICAL = "scenarios oil-budgets criteria networks oils risk-indexes spill-frequencies submissions organisations audit"
+FEW = frozenset({"viewer", "editor", "rival editor", "reviewer"})
 FILES = {
     "oil-budgets": BUDGET_HEADER + "Zebra Field,Zebra1,2002-01-01,no,4,3,2,1\n",
     "traffic": "year,leg,direction,ship_type,size_class,passages_per_year,lateral_sd_m\n"
@@ -80,8 +88,10 @@ class Subject:
         assert table.name in RIGHTS, f"Say in tests/access/tables.py whose {table.name} is."
         self.table, self.name = table, table.name
         self.readers, self.writers, self.contributors = RIGHTS[table.name]
+        self.people = ANYONE if CHOSEN or self.name in TYPICAL.split() else FEW
         self.private = self.readers != SIGNED_IN
-        self.shown_to = self.readers if self.private else READERS
+        # The trail holds what was submitted too.
+        self.shown_to = PARTIES if self.name in ("submissions", "audit") else READERS
         self.everything = {"since": "2000-01-01"} if self.name == "risk-changes" else {}
         self.has_pages, self.has_forms = isinstance(table, ModelTable), isinstance(table, RecordTable)
 
@@ -128,7 +138,7 @@ class Subject:
     def new_row(self, w):
         """The sample's values, which are valid for a new record once the sample is deleted past triggers and keys."""
         texts = self.texts(record := self.sample(w))
-        if self.name == "organisations":
+        if self.name in ("organisations", "installations"):  # Too much hangs on these.
             return texts | {"name": "Newcomer"}
         with connection.cursor() as cursor:
             cursor.execute("SET LOCAL session_replication_role = replica")
@@ -161,6 +171,10 @@ def _other_values(column, text):
 
 @cache
 def every_table():
-    """ACCESS_TABLES="oils scenarios" narrows a run to those."""
-    only = os.environ.get("ACCESS_TABLES", "").split()
-    return [Subject(each) for each in tables.tables() if not only or each.name in only]
+    """For the routes on which a table's own code decides what is shown or stored."""
+    named = set(CHOSEN) - {"all"}
+    return [Subject(each) for each in tables.tables() if not named or each.name in named]
+
+
+def typical_tables():
+    return [each for each in every_table() if each.people == ANYONE]

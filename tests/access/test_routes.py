@@ -6,6 +6,7 @@ from django.urls import resolve
 from reports.submissions import freezing
 from tests.access import references, routes
 from tests.access.evidence import rolled_back
+from tests.access.people import ANYONE
 from tests.access.trial import Trial
 from tests.access.world import World
 from tests.support.sharing import shared_rows
@@ -38,9 +39,10 @@ def test_only_those_allowed_get_in(trial, route):
     first, tried, operation = {}, set(), routes.operations().get(route)
     for rule in routes.rules_by_route()[route]:
         for things in [(each,) for each in rule.each()] if rule.each else [()]:
+            who = getattr(things[0], "people", ANYONE) if things else ANYONE
             with rolled_back():
                 for ask in rule.asks(trial.world, *things):
-                    tried.add(resolve(trial.run(route, ask)).route)
+                    tried.add(resolve(trial.run(route, ask, who)).route)
                     if ask.method not in first and ask.allowed:
                         first[ask.method] = ask
                         if ask.method != "GET" and not operation:

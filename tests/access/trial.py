@@ -27,16 +27,16 @@ class Trial:
     def __init__(self, world):
         self.world, self.writes, self.faults = world, Writes(), []
 
-    def run(self, route, ask):
+    def run(self, route, ask, who=people.ANYONE):
         path, polled = routes.address(route, ask.args), set()
-        for person in sorted(people.ANYONE):
+        for person in sorted(who):
             answer = self.send(route, path, ask, person)
             self.judge(answer, ask, person)
             if ask.method == "GET" and answer.is_page:
                 polled |= set(_panel_names(answer.text))
         for name in sorted(polled):
-            self._poll(route, path, ask, name)
-        if route in routes.operations() and ask.allowed:
+            self._poll(route, path, ask, name, who)
+        if route in routes.operations() and ask.allowed and who == people.ANYONE:
             self._spoil_tokens(route, path, ask, min(ask.allowed))
         return path
 
@@ -48,9 +48,9 @@ class Trial:
         reading = ask if ask.method == "GET" else but(ask, allowed=set(), declined=set(), forbidden={person})
         self.judge(self.send(route, path, ask, person, "with read-only token", "read-only"), reading, person)
 
-    def _poll(self, route, path, ask, name):
+    def _poll(self, route, path, ask, name, who):
         """With a header that is signed for each person, as if they had seen the panel once and it had changed since."""
-        for person in sorted(people.ANYONE):
+        for person in sorted(who):
             request = SimpleNamespace(user=self.world.users.get(person, self.world.editor), path=path)
             watch = signing.dumps([name, {}, "outdated"], salt=panels._salt(request))
             poll = but(ask, headers={panels.HEADER: watch, "HX-Request": "true"}, ok=(200, 204), contains=None)
@@ -59,7 +59,7 @@ class Trial:
     def run_other_method(self, route, ask, method):
         """One that no rule of the route has. A page may take any method but POST for GET."""
         path, other = routes.address(route, ask.args), but(ask, method=method, then=None, given=None)
-        as_get = ask.method == "GET" and method != "POST"
+        as_get = ask.method == "GET" and (method != "POST" or ask.ok == [302])  # A redirect takes them all.
         for person in sorted(people.ANYONE):
             answer = self.send(route, path, other, person)
             harmless = method == "OPTIONS" and not answer.body
@@ -108,6 +108,7 @@ class Trial:
             status=response.status_code,
             to_sign_in=response.get("Location", "").startswith("/sign-in/"),
             body=content,
+            told=told,
             text="\n".join([text_of(content), *response.headers.values(), told]),
             sent={each for each in _texts([ask.query, data]) if MARKER.search(each)},
             changed=sorted(changed - BOOKKEEPING - set(ask.scratch)),
@@ -115,8 +116,8 @@ class Trial:
 
     def expect(self, holds, answer, fault):
         if not holds:
-            said = re.findall(r'class="(?:errorlist|[^"]*error)[^>]*>(.{0,200})', answer.text) or [answer.text[-160:]]
-            self.faults.append(f"{answer.label}: {answer.status}, {fault}. {said[0]!r}")
+            said = re.findall(r'(?:"detail": |class="[^"]*error[^>]*>)(.{1,200})', answer.text)
+            self.faults.append(f"{answer.label}: {answer.status}, {fault}. {' '.join([*said[:1], answer.told])}")
 
     def judge(self, answer, ask, person):
         if person in ask.allowed:

@@ -1,5 +1,6 @@
 """A register with a row in every table, a review under way, a draft, and a signed-in client for each person."""
 
+import re
 import uuid
 from datetime import timedelta
 from unittest import mock
@@ -12,6 +13,7 @@ from api.models import Scope, Token
 from api.services import create_token, revoke_token
 from core import calculations
 from core.models import Message
+from reports.pdf import html_to_pdf
 from reports.review import services as review
 from reports.schedules import services as schedules
 from reports.schedules.models import ReportSchedule, ScheduledReport
@@ -24,6 +26,12 @@ from tests.pages.support import SCENARIO_HEADER, SECRET, fill_register
 OWNED = SECRET  # In every text of the owner.
 UNSENT = "Okapi"  # In what the owner has not submitted: drafts, their steps, and later edits of the register.
 RIVAL = "Walrus"  # In every text of the other operator.
+
+
+def _plain_pdf(html, **options):
+    """A real PDF with each word of the report once. The full layout takes many seconds."""
+    words = dict.fromkeys(re.findall(r"[A-Za-z]{3,20}", re.sub(r"(?s)<style.*?</style>|<[^>]*>", " ", html)))
+    return html_to_pdf(f"<title>Report</title><p>{' '.join(words)}</p>", **options)
 
 
 def _tokens(user):
@@ -62,12 +70,16 @@ class World:
         leak = SCENARIO_HEADER + "Walrus Field,Walrus1,Walrus leak,Test crude,topside,1,1,1\n"
         load_text("scenarios", leak, actor=self.users["rival editor"], name="walrus.csv")
         calculations.recompute()
-        self._correspond()
+        with mock.patch("reports.annual.services.html_to_pdf", _plain_pdf):
+            self._correspond()
+            self._run_schedule()
+        self._keep_back()
+
+    def _run_schedule(self):
         self.scheduled = ScheduledReport.objects.latest("pk")
         ReportSchedule.objects.update(recipients=self.editor.username)
         schedules.run(self.scheduled.pk)
         self.message = Message.objects.filter(recipient=self.editor).exclude(attachments=[]).first()
-        self._keep_back()
 
     def sign_in(self):
         self.clients, self.cookies = {}, {}

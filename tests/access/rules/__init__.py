@@ -7,7 +7,7 @@ A rule names a route as `reverse` does, gets the `World`, and yields requests wi
         yield Get(READERS, w.installation.pk)
         yield Post(WRITERS, w.installation.pk, data={"load_t": "5"}, forbidden=VIEWER)
 
-Each request is sent as everyone in `tests.access.people`, and rolled back each time. What a rule stores before a
+Each request is sent as everyone in `people` (but see `tables.CHOSEN`) and undone. What a rule stores before a
 `yield` holds until the rule ends. Give a valid body: those allowed must succeed, and a write must store something.
 Everyone else must be refused, and change nothing. Nobody may be shown another's marker text. `Ask` has the options.
 

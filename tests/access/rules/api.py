@@ -25,7 +25,7 @@ from tests.access.people import (
     WRITERS,
 )
 from tests.access.rules import Get, Patch, Post, rule
-from tests.access.tables import every_table
+from tests.access.tables import every_table, typical_tables
 
 ANY_VERSION = {"If-Match": "*"}
 WHY = {"reason": "Why"}
@@ -66,12 +66,13 @@ def _(w):
     yield Get(SIGNED_IN)
 
 
-@operation("get_table", each=every_table)
+@operation("get_table", each=typical_tables)
 def _(w, t):
     yield Get(SIGNED_IN, t.name)
 
 
-@operation("list_rows", "export_rows", each=every_table)
+@operation("list_rows", each=every_table)
+@operation("export_rows", each=typical_tables)
 def _(w, t):
     yield Get(SIGNED_IN, t.name, query=t.everything, shown_to=t.shown_to)
 
@@ -82,7 +83,7 @@ def naming_anothers_rows(w):
         yield Get(SIGNED_IN, table, query={"installation": w.installation.name})
 
 
-@operation("get_row", each=every_table)
+@operation("get_row", each=typical_tables)
 def _(w, t):
     yield Get(t.readers if t.has_pages else NOBODY, t.name, t.sample(w).pk if t.has_pages else 1, shown_to=t.shown_to)
 
@@ -97,7 +98,7 @@ def _typed(t, texts):
     return {name: value(name, text) for name, text in texts.items()}
 
 
-@operation("create_row", each=every_table)
+@operation("create_row", each=typical_tables)
 def _(w, t):
     if not t.has_forms:
         yield Post(NOBODY, t.name, data={"row": {}})
@@ -120,18 +121,18 @@ def _(w, t):
     return _changing(Patch, w, t, WHY | {"row": _typed(t, t.change(t.sample(w))) if t.has_forms else {}})
 
 
-operation("retire_row", each=every_table)(lambda w, t: _changing(Post, w, t, WHY))
-operation("restore_row", each=every_table)(lambda w, t: _changing(Post, w, t, WHY, retired=True))
+operation("retire_row", each=typical_tables)(lambda w, t: _changing(Post, w, t, WHY))
+operation("restore_row", each=typical_tables)(lambda w, t: _changing(Post, w, t, WHY, retired=True))
 
 
-@operation("load_file", each=every_table)
+@operation("load_file", each=typical_tables)
 def _(w, t):
     yield Post(
         t.writers, t.name, data={"file": t.file(w)}, multipart=True, forbidden=SIGNED_IN, declined=t.contributors
     )
 
 
-@operation("load_rows", each=every_table)
+@operation("load_rows", each=typical_tables)
 def _(w, t):
     rows = csv.DictReader(io.StringIO(t.file(w).read().decode()))
     body = {"rows": [_typed(t, row) if t.contributors else row for row in rows]}

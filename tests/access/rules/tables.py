@@ -3,9 +3,9 @@
 import json
 
 from core import audit, pages
-from tests.access.people import KEEPERS, NOBODY, READERS, SIGNED_IN
+from tests.access.people import ANYONE, KEEPERS, NOBODY, READERS, SIGNED_IN
 from tests.access.rules import Get, Post, rule
-from tests.access.tables import every_table
+from tests.access.tables import every_table, typical_tables
 from tests.pages.support import Page
 
 
@@ -35,12 +35,12 @@ def naming_anothers_rows(w):
     yield Get(SIGNED_IN, "results", query={"subject_id": w.installation.pk})
 
 
-@rule("core:columns", each=every_table)
+@rule("core:columns", each=typical_tables)
 def _(w, t):
     yield Get(SIGNED_IN, t.name)
 
 
-@rule("core:template", each=every_table)
+@rule("core:template", each=typical_tables)
 def _(w, t):
     yield Get(SIGNED_IN if t.contributors else NOBODY, t.name)
 
@@ -69,13 +69,14 @@ def _confirm(client, preview):
 
 @rule("core:upload", each=every_table)
 def _(w, t):
-    yield Get(t.contributors, t.name, forbidden=SIGNED_IN)
+    if t.people == ANYONE:
+        yield Get(t.contributors, t.name, forbidden=SIGNED_IN)
     data = {"file": t.file(w)}
     held = ["core_filechunk"]  # The file waits there for its sender to correct the options.
     yield Post(t.writers, t.name, data=data, then=_confirm, forbidden=SIGNED_IN, declined=t.contributors, scratch=held)
 
 
-@rule("core:create", each=every_table)
+@rule("core:create", each=typical_tables)
 def _(w, t):
     if not t.has_forms:
         yield Post(NOBODY, t.name)
@@ -111,11 +112,11 @@ def _retiring(w, t, *, restore):
         yield Post(KEEPERS, t.name, record.pk, data=form, forbidden=SIGNED_IN, shown_to=SIGNED_IN)
 
 
-@rule("core:retire", each=every_table)
+@rule("core:retire", each=typical_tables)
 def _(w, t):
     return _retiring(w, t, restore=False)
 
 
-@rule("core:restore", each=every_table)
+@rule("core:restore", each=typical_tables)
 def _(w, t):
     return _retiring(w, t, restore=True)
