@@ -7,6 +7,7 @@ from functools import cache
 
 from django.db import connection
 
+from barriers.networks.selectors import current_graph
 from core import services, tables
 from core.errors import InputError
 from core.intake import Boolean, Choice
@@ -74,6 +75,12 @@ RIGHTS = {name: rights for names, rights in _KINDS.items() for name in names.spl
 CHOSEN = os.environ.get("ACCESS_TABLES", "").split()
 TYPICAL = "scenarios oil-budgets criteria networks oils risk-indexes spill-frequencies submissions organisations audit"
 FEW = frozenset({"viewer", "editor", "rival editor", "reviewer"})
+CHANGES = {  # Where no guess is valid.
+    "risk-owners": lambda _: {"owner": "zebra-approver"},
+    "evidence": lambda _: {"state": "no"},
+    "escalation-models": lambda model: {"outcome_state": _other_outcome(model)},
+    "metocean-files": lambda _: {},
+}
 FILES = {
     "oil-budgets": BUDGET_HEADER + "Zebra Field,Zebra1,2002-01-01,no,4,3,2,1\n",
     "traffic": "year,leg,direction,ship_type,size_class,passages_per_year,lateral_sd_m\n"
@@ -89,6 +96,10 @@ class Subject:
         self.table, self.name = table, table.name
         self.readers, self.writers, self.contributors = RIGHTS[table.name]
         self.people = ANYONE if CHOSEN or self.name in TYPICAL.split() else FEW
+        # Such a row comes with a load of another table, and can only be retired.
+        fixed = self.name == "metocean-files"
+        self.creators = NOBODY if fixed else self.writers
+        self.success = {"writes": False, "ok": (200, 302)} if fixed else {}
         self.private = self.readers != SIGNED_IN
         # The trail holds what was submitted too.
         self.shown_to = PARTIES if self.name in ("submissions", "audit") else READERS
@@ -110,7 +121,8 @@ class Subject:
     def change(self, record):
         """The first small change of one column that the table accepts."""
         if not hasattr(self, "_change"):
-            self._change = next(self._changes(record))
+            self._change = CHANGES[self.name](record) if self.name in CHANGES else next(self._changes(record), None)
+            assert self._change is not None, f"Give a valid change of {self.name} in CHANGES."
         return self._change
 
     def _changes(self, record):
@@ -158,6 +170,10 @@ class Subject:
     @property
     def marker(self):
         return OWNED if self.private else None
+
+
+def _other_outcome(model):
+    return min(set(current_graph(model.network).node(model.outcome_node).states) - {model.outcome_state})
 
 
 def _other_values(column, text):

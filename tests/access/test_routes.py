@@ -3,8 +3,7 @@
 import pytest
 from django.urls import resolve
 
-from reports.submissions import freezing
-from tests.access import references, routes
+from tests.access import references, routes, shortcuts
 from tests.access.evidence import rolled_back
 from tests.access.people import ANYONE
 from tests.access.trial import Trial
@@ -20,11 +19,7 @@ def world(django_db_setup, django_db_blocker):
 
 @pytest.fixture
 def trial(world, db, monkeypatch):
-    # The world's submissions have real files. Nobody reads those of a submission that is rolled back at once.
-    monkeypatch.setattr(freezing, "pack", lambda *_: freezing.Package(b"bundle", b"report", "f" * 64, {}))
-    # Laying out a long report takes seconds, and adds no text. Stored reports and the overview are real PDFs.
-    for module in ("reports.services", "reports.annual.services"):
-        monkeypatch.setattr(f"{module}.html_to_pdf", lambda html, **_: html.encode())
+    shortcuts.take(monkeypatch)
     return Trial(world)
 
 

@@ -104,7 +104,7 @@ def _(w, t):
         yield Post(NOBODY, t.name, data={"row": {}})
         return
     row = _typed(t, t.new_row(w))
-    yield Post(t.writers, t.name, data={"row": row}, forbidden=SIGNED_IN, declined=t.contributors)
+    yield Post(t.creators, t.name, data={"row": row}, forbidden=SIGNED_IN, declined=t.contributors)
 
 
 def _changing(method, w, t, body, *, retired=False):
@@ -113,7 +113,7 @@ def _changing(method, w, t, body, *, retired=False):
         return
     record = t.sample(w)
     type(record).objects.filter(pk=record.pk).update(retired=retired)
-    yield method(t.writers, t.name, record.pk, data=body, headers=ANY_VERSION, forbidden=t.readers)
+    yield method(t.writers, t.name, record.pk, data=body, headers=ANY_VERSION, forbidden=t.readers, **t.success)
 
 
 @operation("update_row", each=every_table)
@@ -136,7 +136,7 @@ def _(w, t):
 def _(w, t):
     rows = csv.DictReader(io.StringIO(t.file(w).read().decode()))
     body = {"rows": [_typed(t, row) if t.contributors else row for row in rows]}
-    yield Post(t.writers, t.name, data=body, forbidden=SIGNED_IN, declined=t.contributors)
+    yield Post(t.writers, t.name, data=body, forbidden=SIGNED_IN, declined=t.contributors, **t.success)
 
 
 @operation("list_jobs")

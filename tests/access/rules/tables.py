@@ -73,7 +73,16 @@ def _(w, t):
         yield Get(t.contributors, t.name, forbidden=SIGNED_IN)
     data = {"file": t.file(w)}
     held = ["core_filechunk"]  # The file waits there for its sender to correct the options.
-    yield Post(t.writers, t.name, data=data, then=_confirm, forbidden=SIGNED_IN, declined=t.contributors, scratch=held)
+    yield Post(
+        t.writers,
+        t.name,
+        data=data,
+        then=_confirm,
+        forbidden=SIGNED_IN,
+        declined=t.contributors,
+        scratch=held,
+        **t.success,
+    )
 
 
 @rule("core:create", each=typical_tables)
@@ -82,7 +91,7 @@ def _(w, t):
         yield Post(NOBODY, t.name)
         return
     yield Get(t.contributors, t.name, forbidden=SIGNED_IN)
-    yield Post(t.writers, t.name, data=t.new_row(w), forbidden=SIGNED_IN, declined=t.contributors)
+    yield Post(t.creators, t.name, data=t.new_row(w), forbidden=SIGNED_IN, declined=t.contributors)
 
 
 @rule("core:edit", each=every_table)
@@ -95,7 +104,7 @@ def _(w, t):
         texts | t.change(record) | {"_reason": "Why", "_version": audit.version(record), "_opened": json.dumps(texts)}
     )
     yield Get(t.writers, t.name, record.pk, forbidden=t.readers, contains=t.marker)
-    yield Post(t.writers, t.name, record.pk, data=form, forbidden=t.readers)
+    yield Post(t.writers, t.name, record.pk, data=form, forbidden=t.readers, **t.success)
 
 
 def _retiring(w, t, *, restore):
