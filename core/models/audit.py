@@ -16,7 +16,10 @@ class AuditEvent(models.Model):
     after = models.JSONField(null=True)
 
     class Meta:
-        indexes = (models.Index(fields=["table_name", "row_id", "id"], name="audit_event_row"),)
+        indexes = (
+            models.Index(fields=["table_name", "row_id", "id"], name="audit_event_row"),
+            models.Index(fields=["table_name", "time"], name="audit_event_table_time"),
+        )
 
     def __str__(self) -> str:
         return f"event {self.pk}"
