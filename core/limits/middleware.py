@@ -1,6 +1,7 @@
 """Refuses requests that are too large or too many, before their bodies are read."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 
 from django.http import HttpRequest, HttpResponse
@@ -75,6 +76,10 @@ class SizeMiddleware(MiddlewareMixin):
 
 class RateMiddleware(MiddlewareMixin):
     """Counts each page in one bucket. The API counts for itself, once it knows whose token it has."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        rates.per_minute()  # A mistyped setting stops the server from starting, and not each page from opening.
+        super().__init__(get_response)
 
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         if is_api(request) or not rates.per_minute():
