@@ -66,7 +66,7 @@ def _words(schema: Json) -> str:
     if options:
         return "object" if _name(options[0]).startswith(_PER_TABLE) else " or ".join(map(_words, options))
     if 0 < len(schema.get("enum", ())) <= 10:
-        return ", ".join(schema["enum"])
+        return ", ".join(f'"{each}"' for each in schema["enum"])
     kind = "file" if schema.get("format") == "binary" else schema.get("format") or schema.get("type", "any")
     if kind == "array":
         return f"list of {_words(schema['items'])}"

@@ -22,6 +22,7 @@ from core.intake import (
     Raw,
     Text,
 )
+from core.intake.text import UNSTORABLE
 from core.tables import ModelTable, RecordTable, Row, Table
 from core.tables.columns import as_text
 from core.text import suggestion
@@ -73,6 +74,8 @@ def _cause(column: Column, value: Any) -> str:
             return "" if is_number and abs(value) <= 1.7e308 else "must be a finite JSON number, without quotes"
     if not isinstance(value, str):
         return "must be a string"
+    if UNSTORABLE.search(value):
+        return "holds a character that cannot be stored"
     _, pattern, example = _MOMENTS.get(type(column.kind), ("", "", ""))
     return f"must be written as {example}" if pattern and not re.fullmatch(pattern, value, re.ASCII) else ""
 

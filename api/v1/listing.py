@@ -3,7 +3,8 @@
 import itertools
 import json
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import partial
 from tempfile import SpooledTemporaryFile
 from typing import Annotated, Any, Literal
@@ -23,9 +24,9 @@ from api.v1.schemas import DEFAULT_PAGE_SIZE, Cells, Page, PageNumber, PageSize,
 from core import audit, exports
 from core.calculations import one_reading, viewing
 from core.calculations.status import judged_so_far
-from core.db import snapshot
 from core.errors import InputError
 from core.tables import Query, ResultTable, Table
+from core.tables.query import MOST_READ
 
 router = Router(tags=["Rows"])
 MAX_HEADER_CHARACTERS = 2000
@@ -75,8 +76,8 @@ def query_of(request: Request, table: Table, own: tuple[str, ...], **options: An
 
 
 def _reading(table: Table, *, as_page: bool = False) -> AbstractContextManager[None]:
-    if not isinstance(table, ResultTable):
-        return snapshot()  # Such a table may look into the past, which a reading does not allow.
+    if table.reads_past:
+        return nullcontext()
     return viewing() if as_page else one_reading()
 
 
@@ -87,7 +88,7 @@ def _standing(request: Request, table: Table, query: Query, *, insist: bool) -> 
     """
     if not isinstance(table, ResultTable):
         return None, table.notices(request.user, query)
-    statuses = list(table.statuses(request.user, query))
+    statuses = list(table.statuses_to_report(request.user, query))
     if type(table).generate is not ResultTable.generate:  # Its rows, such as a sea area's totals, add other results.
         statuses += judged_so_far()
     fresh, notices = all(status.fresh for status in statuses), table.notices(request.user, query)
@@ -98,9 +99,14 @@ def _standing(request: Request, table: Table, query: Query, *, insist: bool) -> 
 
 def page_of(request: Request, table: Table, query: Query, page: int, size: int, *, fresh: bool = False) -> JsonResponse:
     with _reading(table, as_page=not fresh):
-        found = table.rows(request.user, query)
-        rows, paging = paged(request, found, found.count(), page, size)
-        is_fresh, notices = _standing(request, table, query, insist=fresh)
+        stop = page * size
+        found = table.rows(request.user, replace(query, most_read=min(stop, MOST_READ) + MOST_READ))
+        if glimpse := found.glimpse(stop - size, stop):
+            rows, paging = glimpse.rows, paged(request, [], glimpse.counted, page, size)[1]
+            paging["count"] = None if glimpse.more else glimpse.counted
+        else:
+            rows, paging = paged(request, found, found.count(), page, size)
+        is_fresh, notices = _standing(request, table, replace(query, shown=rows), insist=fresh)
         about = {"table": table.name, "fresh": is_fresh, "notices": notices, "audit_position": audit.head().position}
     return JsonResponse(about | paging | {"rows": [cells.row_json(table, row) for row in rows]})
 

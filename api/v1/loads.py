@@ -68,10 +68,10 @@ class LoadReport(BaseModel):
     text: str = Field(description="The report as `riskregister load` prints it.")
 
 
-def _load(request: Request, table: Table, file: "AnyFile[bytes]", options: Options, **how: Any) -> dict[str, Any]:
+def _load(request: Request, table: Table, file: "AnyFile[bytes]", given: Options, **how: Any) -> dict[str, Any]:
     take_heavy(request)
     report = tables.load(
-        table=table, file=file, actor=request.user, **options.model_dump(include={*Options.model_fields}), **how
+        table=table, file=file, actor=request.user, **given.model_dump(include={*Options.model_fields}), **how
     )
     return vars(report) | {
         "set_aside_rows": report.set_aside_rows,

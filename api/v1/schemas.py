@@ -43,7 +43,7 @@ class Problem(BaseModel):
 
 
 class Page(BaseModel):
-    count: int = Field(description="On all pages together.")
+    count: int | None = Field(description="On all pages. Null where counting would mean building a large table.")
     next: str | None = Field(description="The path and query of the next page.")
 
 

@@ -70,7 +70,7 @@ def _move(request: Request, pk: int, action: str, body: Move, **more: Any) -> di
         raise
     except InputError as error:
         raise Refusal("forbidden", str(error)) from error
-    if action == "submit":
+    if action in ("approve", "submit"):
         take_heavy(request)
     given = body.model_dump(exclude={"inputs_digest"})
     getattr(services, action)(submission=submission, actor=request.user, **given, **more)

@@ -146,7 +146,8 @@ def _cases(operation, mode, count, seed):
 
 def _send(case, secret):
     with transaction.atomic():
-        response = case.call(headers={"Authorization": f"Bearer {secret}"})
+        # Schemathesis' client for WSGI asks for gzip and cannot unpack it.
+        response = case.call(headers={"Authorization": f"Bearer {secret}", "Accept-Encoding": "identity"})
         transaction.set_rollback(True)
     case.validate_response(response, checks=CHECKS)
     return response.status_code

@@ -21,6 +21,10 @@ NEW |= {"rate_t_per_day": 1.234, "duration_h": 24, "frequency_per_year": 1e-05}
 ROWS, LOAD, LOAD_ROWS = (f"tables/scenarios/{end}" for end in ("rows", "load", "load-rows"))
 
 
+def read_workbook(file):
+    return pd.read_excel(file, engine="openpyxl")
+
+
 def codes(api, **query):
     return [row["code"] for row in api.rows("scenarios", **query)]
 
@@ -44,9 +48,9 @@ def test_the_catalogue_gives_units_and_references(editor):
 
 
 def test_filter_search_and_sort(editor):
-    assert codes(editor) == ["B1", "L1"] and codes(editor, sort="rate_t_per_day") == ["L1", "B1"]
+    assert codes(editor) == ["L1", "B1"] and codes(editor, sort="-rate_t_per_day") == ["B1", "L1"]
     assert codes(editor, rate_t_per_day__gt=100) == codes(editor, q="blow") == codes(editor, release="SUBSEA") == ["B1"]
-    assert codes(editor, code=["L1", "B1", "X"]) == codes(editor, tier="") == ["B1", "L1"]
+    assert codes(editor, code=["L1", "B1", "X"]) == codes(editor, tier="") == ["L1", "B1"]
     assert codes(editor, code="") == []
 
 
@@ -174,7 +178,7 @@ def test_retire_and_restore(editor, leak):
     assert editor.post(f"{leak}/retire", reason="Gone").status_code == 428
     retired = editor.post(f"{leak}/retire", etag=etag, reason="Gone")
     assert retired.json()["row"]["_retired"] and last_event() == ("editor", "api", "Gone")
-    assert (codes(editor), codes(editor, retired="true")) == (["B1"], ["B1", "L1"])
+    assert (codes(editor), codes(editor, retired="true")) == (["B1"], ["L1", "B1"])
     assert editor.post(f"{leak}/restore", etag=etag, reason="Back").status_code == 412
     assert not editor.post(f"{leak}/restore", etag=retired["ETag"], reason="Back").json()["row"]["_retired"]
 
@@ -208,17 +212,17 @@ def test_a_file_loads_with_its_options_and_a_dry_run_stores_nothing(editor):
 )
 def test_a_mistyped_option_does_not_become_a_real_load(editor, query, form):
     response = editor.upload(LOAD + query, file=german_file(), **{"set": "installation=Alpha", "decimal": ","} | form)
-    assert refusal(response) == (422, "invalid_request") and codes(editor) == ["B1", "L1"]
+    assert refusal(response) == (422, "invalid_request") and codes(editor) == ["L1", "B1"]
 
 
 def test_json_rows_load_whole_or_not_at_all(editor):
     shared = {name: value for name, value in NEW.items() if name not in ("code", "rate_t_per_day")}
     rows = [{"code": "L1", "rate_t_per_day": 1.234}, {"code": "N1", "rate_t_per_day": 1234}]
     bad = editor.post(LOAD_ROWS, set=shared, rows=[*rows, {"code": "N2", "rate_t_per_day": -1}])
-    assert list(causes(bad)) == [(3, "rate_t_per_day")] and codes(editor) == ["B1", "L1"]
+    assert list(causes(bad)) == [(3, "rate_t_per_day")] and codes(editor) == ["L1", "B1"]
     report = editor.post(LOAD_ROWS, set=shared, rows=rows).json()
     assert {"key": "Alpha / L1", "column": "rate_t_per_day", "before": "100", "after": "1.234"} in report["changes"]
-    assert [row["rate_t_per_day"] for row in editor.rows("scenarios")] == [1000, 1.234, 1234]
+    assert [row["rate_t_per_day"] for row in editor.rows("scenarios")] == [1.234, 1000, 1234]
     assert Scenario.objects.get(code="N1").source == SourceFile.objects.get(name="rows.json", loaded_by="editor")
 
 
@@ -227,7 +231,7 @@ def test_a_key_that_one_row_lacks_does_not_clear_a_value(editor):
     assert (2, "") in causes(editor.post(LOAD_ROWS, rows=[NEW, dict.fromkeys(NEW)]))
 
 
-@pytest.mark.parametrize(("format", "read"), [("csv", pd.read_csv), ("xlsx", pd.read_excel), ("json", pd.read_json)])
+@pytest.mark.parametrize(("format", "read"), [("csv", pd.read_csv), ("xlsx", read_workbook), ("json", pd.read_json)])
 def test_an_export_streams(editor, format, read):
     response = editor.get("tables/scenarios/export", format=format, release="subsea")
     assert response.streaming and f"scenarios.{format}" in response["Content-Disposition"]
