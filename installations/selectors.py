@@ -16,6 +16,7 @@ _GONE = {"removed", "partly removed", "decommissioned", "disposal completed", "a
 _PRESENT = Category("Installations", PALETTE[0], radius_px=5)
 _PAST = Category("Removed, disused or retired", GREY, opacity=0.6)
 _NEARBY_DEG = 4
+MAPPED = ("name", "kind", "latitude", "longitude", "retired", "status", "list_id")  # What a map reads.
 
 
 def _list_url() -> str:
@@ -54,7 +55,7 @@ def surroundings_map(installation: Installation, actor: Actor) -> Map:
     in_band = Installation.objects.restrict(actor).active().filter(latitude__range=band).exclude(pk=installation.pk)
     others = [
         other
-        for other in in_band.defer("raw_row")
+        for other in in_band.only(*MAPPED)
         if abs(math.remainder(other.longitude - installation.longitude, 360)) <= 3 * _NEARBY_DEG
     ]
     this = Category("This installation", PALETTE[1], radius_px=7, opacity=1)

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from core.tables import Query, Row, Rows
 from core.tables.base import too_many_rows
+from installations.models import Installation
 from spills.loading import MASS_COLUMNS
 from spills.runs import NO_RUNS, Runs
 from spills.selectors import runs_by_checksum
@@ -38,11 +39,14 @@ class ListedSet(NamedTuple):
 
 def listed_sets(sets: QuerySet[Any], query: Query) -> list[ListedSet]:
     """Those that the query's filters allow, in the table's order."""
+    if any(each.column.name == "installation" for each in query.filters):
+        names = Installation.objects.values_list("pk", "name")
+        sets = sets.filter(scenario__installation__in=[pk for pk, name in names if query.allows("installation", name)])
     ordered = sets.order_by("installation__name", "scenario", "response")
     values = ordered.values_list("scenario__installation__name", "scenario__code", *ListedSet._fields[2:])
     found = list(map(ListedSet._make, values))
     for each in query.filters:
-        if (name := each.column.name) in ListedSet._fields[:3]:
+        if (name := each.column.name) in ("scenario", "response"):
             allowed = set(filter(each.matches, {getattr(listed, name) for listed in found}))
             found = [listed for listed in found if getattr(listed, name) in allowed]
     return found

@@ -88,6 +88,7 @@ def site() -> Iterator[Site]:
             arguments[arguments.index("riskregister.wsgi")] = "benchmarks.scale.wsgi"
             children.start("web server", arguments, pass_fds=[listener.fileno()])
         children.start("worker", worker_arguments("default", DEFAULT_WORKERS))
+        children.start("simulation worker", worker_arguments("simulation", 1))
         children.start("scheduler", BEAT)
         names = {"editor": "editor1", "reviewer": "reviewer", "administrator": "administrator"}
         visitors = {role: Visitor(User.objects.get(username=name), port) for role, name in names.items()}

@@ -1,11 +1,13 @@
 """Reading the audit trail."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 
 from core.access import NOTHING, Actor, is_administrator, owned_scope
 from core.audit.schema import audited_models
+from core.db import fetch
 from core.models import Audited, AuditEvent, AuditSeal
 
 
@@ -39,12 +41,36 @@ def events(actor: Actor) -> QuerySet[AuditEvent]:
         return visible
     scope = NOTHING
     for model in audited_models():
-        rows = _traceable(model, actor).order_by()
-        if model.reference_data:  # Such a table can be large, and a page needs to look up only a few of its rows.
-            scope |= Q(table_name=model._meta.db_table) & Exists(rows.filter(pk=OuterRef("row_id")))
-        else:
-            scope |= Q(table_name=model._meta.db_table, row_id__in=rows.values("pk"))
+        scope |= Q(table_name=model._meta.db_table) & _rows_of(model, actor)
     return visible.filter(scope)
+
+
+def latest_events(actor: Actor, models: Iterable[type[Audited]], condition: Q, most: int) -> list[int]:
+    """The numbers of the latest events that ``events`` would give of these tables.
+
+    Each table is asked alone, so that none of the million events that the actor may not see is looked at.
+    """
+    tables = {model._meta.db_table: model for model in models}
+    used = "SELECT name FROM unnest(%s::text[]) name WHERE EXISTS (SELECT FROM core_auditevent WHERE table_name = name)"
+    chosen, parts = AuditEvent.objects.filter(condition).values_list("id", "time"), []
+    for (name,) in fetch(used, [list(tables)]):
+        if tables[name].reference_data or is_administrator(actor):
+            # Given "=", the planner drops the name from the order, and walks back through every table's events.
+            own = chosen.filter(table_name__range=(name, name)).order_by("-table_name", "-time", "id")
+        else:
+            own = chosen.filter(table_name=name).order_by("-time", "id")
+        parts.append(own.filter(_rows_of(tables[name], actor))[:most])
+    found = parts[0].union(*parts[1:], all=True) if len(parts) > 1 else parts[0] if parts else ()
+    return [pk for pk, _ in sorted(sorted(found), key=lambda event: event[1], reverse=True)[:most]]
+
+
+def _rows_of(model: type[Audited], actor: Actor) -> Q:
+    """Of one table's events, those that the actor may see."""
+    if is_administrator(actor):
+        return Q()
+    rows = _traceable(model, actor).order_by()
+    # Reference data can be large, and a page needs to look up only a few of its rows.
+    return Q(Exists(rows.filter(pk=OuterRef("row_id")))) if model.reference_data else Q(row_id__in=rows.values("pk"))
 
 
 def _traceable(model: type[Audited], actor: Actor) -> QuerySet[Audited]:

@@ -1,23 +1,26 @@
 """The tables of the core itself."""
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from django.db.models import Case, CharField, F, QuerySet, Value, When
+from django.db.models import Case, CharField, F, Q, QuerySet, Value, When
 
 from core import audit
-from core.access import Actor
+from core.access import Actor, is_administrator
 from core.audit.schema import audited_models
+from core.audit.trail import latest_events
 from core.intake import Choice, Column, DateTime, Integer, Raw, Text
 from core.models import AuditEvent, Organisation, Result, SourceFile
 from core.tables.base import Glimpse, Row, Rows, Table, register, table_of
 from core.tables.columns import Field, as_text, lookup_of
-from core.tables.model import ModelTable, QuerysetRows
+from core.tables.model import ModelTable, QuerysetRows, condition_of
 from core.tables.query import ALL, Query
 from core.tables.records import RecordTable
 
 GROUP = "Records"
+MOST_BY_TABLE = 3000  # Up to this many of the latest events are found table by table.
 
 
 @register
@@ -109,12 +112,28 @@ class _AuditRows(Rows):
 
     def __init__(self, actor: Actor, query: Query) -> None:
         super().__init__(lambda: _with_keys(self._events))
-        self._chosen = _Events().queryset(actor, query)
-        self._events = QuerysetRows(self._chosen, _EVENT_LOOKUPS)
+        self._actor, self._query = actor, query
+
+    @cached_property
+    def _events(self) -> Rows:
+        return QuerysetRows(_Events().queryset(self._actor, self._query), _EVENT_LOOKUPS)
+
+    def _numbers(self, start: int, most: int) -> list[int]:
+        actor, query = self._actor, self._query
+        by_table = [each for each in query.filters if each.column.name == "table"]
+        models = [model for model in audited_models() if all(each.matches(_public_name(model)) for each in by_table)]
+        # An administrator also sees the events of tables that an upgrade has dropped.
+        only_these = not is_administrator(actor) or (
+            len(models) == 1 and [len(each.values) for each in by_table] == [1]
+        )
+        if only_these and query.sort == "-time" and not query.search and most <= MOST_BY_TABLE:
+            others = Q(*(condition_of(each) for each in query.filters if each not in by_table))
+            return latest_events(actor, models, others, most)[start:]
+        return list(_Events().queryset(actor, query).values_list("pk", flat=True)[start:most])
 
     def glimpse(self, start: int, stop: int) -> Glimpse | None:
         """Counting a million events within an operator's scope takes far longer than finding the latest."""
-        pks = list(self._chosen.values_list("pk", flat=True)[start : stop + self.ahead + 1])
+        pks = self._numbers(start, stop + self.ahead + 1)
         if not pks:
             return None if start else Glimpse([], 0, False)
         on_page = _named(AuditEvent.objects.filter(pk__in=pks[: stop - start]))

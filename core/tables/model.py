@@ -35,7 +35,7 @@ def _is_text(column: Column) -> bool:
     return isinstance(column.kind, Text | Choice | Raw)
 
 
-def _condition(each: Filter) -> Q:
+def condition_of(each: Filter) -> Q:
     lookup, condition = lookup_of(each.column), NOTHING
     for value in each.values:
         if value is None:
@@ -58,7 +58,7 @@ class ModelTable(Table):
         return visible
 
     def queryset(self, actor: Actor, query: Query) -> QuerySet[Any]:
-        records = self.visible(actor).filter(*map(_condition, query.filters))
+        records = self.visible(actor).filter(*map(condition_of, query.filters))
         if issubclass(self.model, Record) and not query.retired:
             records = records.filter(retired=False)
         if query.search:

@@ -8,7 +8,7 @@ from core.tables import Query, Rows
 from core.views import lists
 from core.views.paging import page_of
 from riskcalc.indexes import Spill, risk_curve
-from tests.factories import SYSTEM, make_user
+from tests.factories import SYSTEM, make_installation, make_organisation, make_user
 from tests.scale import world
 
 
@@ -43,6 +43,18 @@ def test_budgets_sort_and_search_as_any_other_rows_and_a_page_refuses_to_read_to
     monkeypatch.setattr(lists, "MOST_READ", 5)
     refused = client.get("/tables/audit/?sort=key")
     assert refused.status_code == 400 and "more than 5 rows" in refused.text
+
+
+@pytest.mark.django_db
+def test_the_latest_events_found_table_by_table_are_those_of_the_whole_scope():
+    world.add_installations(["North"])
+    make_installation("Theirs", make_organisation("Beta"))
+    table = tables.table("audit")
+    for actor in (make_user(), make_user("reviewer"), SYSTEM):
+        for where in ({}, {"table": "Installations"}, {"table": "oils", "action": "insert"}, {"table": "none"}):
+            rows = table.rows(actor, Query.parse(table, where, sort="-time"))
+            every, glimpse = list(rows), rows.glimpse(0, 7)
+            assert (glimpse.rows, glimpse.counted) == (every[:7], len(every)), (actor, where)
 
 
 @pytest.mark.parametrize("seed", range(3))
