@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from django.urls import resolve
 
 from riskregister.monitoring import views
 from riskregister.monitoring.logs import context, route_of, user_of
@@ -27,6 +28,8 @@ class MonitoringMiddleware:
         # Not reset afterwards: Django logs a failed response once all middleware has returned.
         context.set({"request_id": request_id})
         probe = _probe(request)
+        if probe:
+            request.resolver_match = resolve(request.path_info)  # names the route in the log
         response = (probe or self.get_response)(request)
         response["X-Request-ID"] = request_id
         is_routine = (probe or request.path.startswith("/static/")) and response.status_code < 400
@@ -34,7 +37,7 @@ class MonitoringMiddleware:
         if logger.isEnabledFor(level):
             fields = {
                 "method": request.method if request.method in METHODS else "other",
-                "route": request.path if probe else route_of(request),
+                "route": route_of(request),
                 "status": response.status_code,
                 "user": user_of(request),
                 "duration_ms": round(1000 * (time.monotonic() - started), 1),

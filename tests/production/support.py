@@ -4,10 +4,10 @@ import json
 import re
 import socket
 import threading
+import time
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from riskregister.embedded.presence import wait_until
 from tests.simulation.study_support import SCENARIOS
 
 PATIENCE_S = 400
@@ -34,7 +34,11 @@ def lines(process, **wanted):
 
 
 def wait_for(condition, *processes):
-    assert wait_until(lambda: any(each.poll() is not None for each in processes) or condition(), PATIENCE_S)
+    """Fails at once if one of the processes ends. It asks seldom, to leave them the processor."""
+    deadline = time.monotonic() + PATIENCE_S
+    while all(each.poll() is None for each in processes) and not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
     assert [each.poll() for each in processes] == [None] * len(processes)
 
 

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 import requests
 
-from riskregister.embedded.presence import wait_until
 from tests.factories import PASSWORD
 from tests.production import files
 from tests.production.servers import administer
@@ -96,7 +95,7 @@ def becomes(web, status, **parts):
         assert set(response.json().values()) <= {"ok", "unavailable", "failed", "unknown"}
         return response.status_code == status and parts.items() <= response.json().items()
 
-    assert wait_until(matches, PATIENCE_S), ask(web, "/readyz").text
+    wait_for(matches, web)
 
 
 def test_the_deployment_check_is_clean(register):

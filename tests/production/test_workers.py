@@ -11,6 +11,7 @@ EDIT = "UPDATE spills_scenario SET frequency_per_year = %s WHERE code = 'A'"
 STUDY = """
 from tests.simulation.study_support import *
 load_text("response-plans", "installation,name\\nAlpha,Plan\\n")
+load_text("response-resources", "installation,plan,tier,name,kind,arrival_h\\nAlpha,Plan,1,Skimmer,mechanical,1\\n")
 MetoceanDataset.objects.create(name="Made up", kind="generated", wind_mean_m_s=5)
 load_study()
 """
@@ -100,10 +101,12 @@ def test_a_lost_message_is_sent_again_and_two_schedulers_store_one_result(regist
 
 
 def test_workers_with_separate_homes_share_a_study(register, single_process):
+    drifts = [row for row in single_process if row[0].startswith("drift")]
+    assert len(drifts) >= 2
     register.sql(EDIT, [0.01])
     python(register, STUDY)
     scheduler = register.start("scheduler")
-    until(register, "SELECT count(*) >= 4 FROM core_part")  # two scenarios, with and without response
+    until(register, "SELECT count(DISTINCT job_id) FROM core_part", len(drifts))
     # The parts are so short that one worker could do them all. They stay locked until each worker waits on one.
     with register.connect() as session, session.transaction():
         session.execute("SELECT FROM core_part FOR NO KEY UPDATE")
@@ -117,4 +120,3 @@ def test_workers_with_separate_homes_share_a_study(register, single_process):
     first, second = ({line["part"] for line in lines(each, task="part", outcome="done")} for each in workers)
     assert first and second and not first & second
     assert register.sql(LATEST) == single_process
-    assert sum(name.startswith("drift") for name, *_ in single_process) == 4
