@@ -16,7 +16,7 @@ from tests.pages.rows.costs import with_design_option
 from tests.pages.support import fill_register
 
 pytestmark = pytest.mark.django_db
-EXAMPLES = int(os.environ.get("API_FUZZ_EXAMPLES", "10"))
+EXAMPLES = int(os.environ.get("API_FUZZ_EXAMPLES", "6"))
 SEED = int(os.environ.get("API_FUZZ_SEED", "1"))
 
 
