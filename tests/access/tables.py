@@ -79,6 +79,7 @@ CHANGES = {  # Where no guess is valid.
     "risk-owners": lambda _: {"owner": "zebra-approver"},
     "evidence": lambda _: {"state": "no"},
     "escalation-models": lambda model: {"outcome_state": _other_outcome(model)},
+    "wind-tables": lambda _: {"probability": "0.99"},
     "metocean-files": lambda _: {},
 }
 FILES = {
@@ -114,6 +115,14 @@ class Subject:
         if self.private:
             rows = rows.filter(pk__in=self.table.visible(w.editor)).exclude(pk__in=self.table.visible(w.reviewer))
         return rows.last()
+
+    def in_state(self, w, *, retired):
+        """A sample that is retired or in use, and who sees it."""
+        if retired and self.name == "organisations":  # The users of a retired one cannot ask at all.
+            return self.table.model.objects.create(name="Closed down", retired=True), ADMINISTRATOR
+        record = self.sample(w)
+        type(record).objects.filter(pk=record.pk).update(retired=retired)
+        return record, self.readers
 
     def texts(self, record):
         return services.record_texts(table=self.table, actor=SYSTEM, pk=record.pk)

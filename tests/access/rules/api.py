@@ -4,8 +4,8 @@ import csv
 import io
 
 from api.models import Token
+from api.v1.cells import json_type
 from core import calculations, provenance
-from core.intake import Boolean, Integer, Number
 from core.models import Result
 from reports.submissions import services
 from reports.submissions.standing import Standing
@@ -89,13 +89,8 @@ def _(w, t):
 
 
 def _typed(t, texts):
-    def value(name, text):
-        kind = t.table.column(name).kind
-        if text and isinstance(kind, Integer | Number | Boolean):
-            return text == "yes" if isinstance(kind, Boolean) else (int if isinstance(kind, Integer) else float)(text)
-        return text or None
-
-    return {name: value(name, text) for name, text in texts.items()}
+    read = {"integer": int, "number": float, "boolean": "yes".__eq__, "string": str}
+    return {name: read[json_type(t.table.column(name))](text) if text else None for name, text in texts.items()}
 
 
 @operation("create_row", each=typical_tables)
@@ -111,9 +106,8 @@ def _changing(method, w, t, body, *, retired=False):
     if not t.has_forms:
         yield method(NOBODY, t.name, t.sample(w).pk if t.has_pages else 1, data=body, headers=ANY_VERSION)
         return
-    record = t.sample(w)
-    type(record).objects.filter(pk=record.pk).update(retired=retired)
-    yield method(t.writers, t.name, record.pk, data=body, headers=ANY_VERSION, forbidden=t.readers, **t.success)
+    record, readers = t.in_state(w, retired=retired)
+    yield method(t.writers, t.name, record.pk, data=body, headers=ANY_VERSION, forbidden=readers, **t.success)
 
 
 @operation("update_row", each=every_table)

@@ -4,6 +4,7 @@ from barriers.escalation.models import Binding, EscalationModel
 from barriers.networks import editing, selectors, services
 from barriers.networks.models import Network
 from barriers.register.models import Element
+from barriers.register.services import set_in_service
 from core import audit, calculations
 from installations.models import SeaArea
 from simulation.studies import grids
@@ -20,6 +21,7 @@ from tests.access.people import (
     WRITERS,
 )
 from tests.access.rules import Get, Post, rule
+from tests.factories import SYSTEM
 
 
 def _form(*args, data, query=None):
@@ -67,7 +69,8 @@ def _(w):
 
 def _service(out):
     element = Element.objects.get(name="Zebra valve")
-    Element.objects.filter(pk=element.pk).update(out_of_service=out)
+    if out:
+        set_in_service(element=element, actor=SYSTEM, in_service=False, reason="Why", version=audit.version(element))
     return _form(element.pk, data={"reason": "Why", "version": audit.version(element)})
 
 

@@ -111,11 +111,10 @@ def _retiring(w, t, *, restore):
     if not t.has_forms:
         yield Post(NOBODY, t.name, t.sample(w).pk if t.has_pages else 1)
         return
-    record = t.sample(w)
-    type(record).objects.filter(pk=record.pk).update(retired=restore)
+    record, readers = t.in_state(w, retired=restore)
     form = {"reason": "Why", "version": audit.version(record)}
-    yield Get(t.writers, t.name, record.pk, forbidden=t.readers)
-    yield Post(t.writers, t.name, record.pk, data=form, forbidden=t.readers)
+    yield Get(t.writers, t.name, record.pk, forbidden=readers)
+    yield Post(t.writers, t.name, record.pk, data=form, forbidden=readers)
     if not restore and t.make_reference(record):
         form = {"reason": "Why", "version": audit.version(record)}
         yield Post(KEEPERS, t.name, record.pk, data=form, forbidden=SIGNED_IN, shown_to=SIGNED_IN)
