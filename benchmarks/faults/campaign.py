@@ -24,7 +24,7 @@ from benchmarks.harness import ROOT
 from core.db import fetch
 from core.errors import InputError
 
-MAX_MISSES = 10  # In a row.
+MAX_MISSES = 25  # In a row.
 COMPILING_S = 900  # The first study of a checkout compiles the drift model.
 
 

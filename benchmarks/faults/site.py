@@ -72,6 +72,13 @@ class Site:
         """The parent first."""
         return _family(self.children.processes[name].pid)
 
+    def pool_process(self, name: str, pid: int) -> psutil.Process | None:
+        """The process with this id, if it is a child of that worker."""
+        with suppress(psutil.NoSuchProcess):
+            if pid and (process := psutil.Process(pid)).ppid() == self.children.processes[name].pid:
+                return process
+        return None
+
     def server_family(self, service: Service) -> list[psutil.Process]:
         return _family(int(service.presence.path.read_text()))
 

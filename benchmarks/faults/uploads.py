@@ -24,7 +24,7 @@ def _mid_load(trial: Trial, *, at_commit: bool, blow: Callable[[], None], mend: 
     """Strike among a load's rows, or hold its commit back on the audit chain's lock and strike there."""
     site, client = trial.site, trial.client
     load = inputs.new_load(len(trial.ledger.loads), trial.random)
-    form = client.preview(load)
+    form, web = client.preview(load), site.family(WEB)
 
     def in_flight() -> str | None:
         for holder in reading.holders(LOAD_LOCK):
@@ -37,7 +37,7 @@ def _mid_load(trial: Trial, *, at_commit: bool, blow: Callable[[], None], mend: 
     def attempt() -> str | None:
         if not in_flight():
             return None
-        with frozen(site.family(WEB)):
+        with frozen(web):
             if seen := in_flight():
                 trial.strike()
                 blow()

@@ -38,10 +38,8 @@ def _while_held(trial: Trial, name: str, lease: str, evidence: Evidence, blow: C
 
     def attempt() -> str | None:
         for holder in reading.holders(lease):
-            if not evidence(holder):
-                continue
-            for process in [each for each in trial.site.family(name) if each.pid == holder.pid]:
-                with frozen([process]):
+            if process := trial.site.pool_process(name, holder.pid):
+                with frozen([process]):  # First, because on a quick machine the work lasts no longer than the look.
                     held = holder[:2] in [each[:2] for each in reading.holders(lease)]
                     if seen := held and evidence(holder):
                         trial.strike()
