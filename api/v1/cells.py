@@ -82,7 +82,8 @@ def _cause(column: Column, value: Any) -> str:
 
 def problems_of(table: Table, columns: Sequence[Column], row: Mapping[str, Any], number: int | None) -> list[Problem]:
     """Unknown names and wrong JSON types. The table's own rules are checked where files and forms are."""
-    known, problems = {column.name: column for column in columns}, []
+    known = {column.name: column for column in columns}
+    problems: list[Problem] = []
     for name, value in row.items():
         if name in known:
             cause = _cause(known[name], value)

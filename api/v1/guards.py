@@ -6,7 +6,8 @@ from collections.abc import Callable, Collection, Sequence
 from functools import wraps
 from typing import Any, NoReturn
 
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest
+from django.utils.datastructures import MultiValueDict
 from ninja import Router
 from ninja.parser import Parser
 from ninja.security import HttpBearer
@@ -75,7 +76,9 @@ def take_heavy(request: Request) -> None:
     rates.take("heavy", f"user:{request.user.pk}")
 
 
-def check_names(given: QueryDict, known: Collection[str], *, others: bool = False, lists: Collection[str] = ()) -> None:
+def check_names(
+    given: "MultiValueDict[str, Any]", known: Collection[str], *, others: bool = False, lists: Collection[str] = ()
+) -> None:
     """A mistyped ``dry_run`` must not become a real load. With ``others``, the caller reads the remaining names."""
     causes = {}
     for name, values in given.lists():

@@ -52,7 +52,7 @@ def _complete(operation: Json) -> None:
             "content": {"application/problem+json": {"schema": _ref("Problem")}},
         }
     operation["security"] = [{"Bearer": [operation["x-scope"]] * bool(operation["x-scope"])}]
-    names = {"table": tables.tables(), "calculation": calculations.calculations()}
+    names: dict[str, list[Any]] = {"table": tables.tables(), "calculation": calculations.calculations()}
     for parameter in operation["parameters"]:
         schema = parameter["schema"]
         if "anyOf" in schema:  # A parameter is left out; it cannot be null.
