@@ -28,7 +28,7 @@ def one_reading() -> Iterator[None]:
         _remembered.reset(token)
 
 
-def shared(key: Hashable, read: Callable[[], T]) -> T:
+def shared(key: Hashable | tuple[object, ...], read: Callable[[], T]) -> T:
     """What many subjects' inputs have in common, read once in a reading. Callers must not change it."""
     remembered = _remembered.get()
     if remembered is None:

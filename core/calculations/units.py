@@ -6,7 +6,6 @@ A row's unit is the last record on its ``owner`` path before the organisation: a
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
 from django.db.models import F
@@ -26,7 +25,6 @@ _EVENTS = """
 """
 
 
-@cache
 def unit_of(model: Any) -> tuple[Any, str]:
     """The model of its rows' unit, and the lookup of that unit's primary key. None for rows that have no owner."""
     if not getattr(model, "owner", ""):
