@@ -1,6 +1,5 @@
 """Loading a file of wind and current, of land polygons or of depths, under a name."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -24,6 +23,7 @@ from simulation.metocean import selectors
 from simulation.metocean.models import MetoceanDataset, MetoceanFile
 from simulation.metocean.points import read_points
 from simulation.metocean.polygons import read_shores
+from simulation.metocean.stored import scratch_folder
 
 MAX_NETCDF_BYTES = 4 * 2**30
 EDGES = ("west", "south", "east", "north")
@@ -64,7 +64,7 @@ def _on_disk(load: Load) -> Iterator[Path]:
         raise InputError(
             f"{load.report.file} is larger than the limit of {MAX_NETCDF_BYTES // 2**30} GB. Split it in time."
         )
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         with (path := Path(folder, "data.nc")).open("wb") as copy:
             copy.writelines(load.file.chunks(2**22))
         yield path

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 import tempfile
 import time
 from contextlib import suppress
@@ -15,6 +16,18 @@ from core.errors import InputError
 
 MAX_CACHE_BYTES = 20 * 2**30
 IN_USE_S = 600
+ABANDONED_S = 6 * 3600
+
+
+def scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    """For a file that needs a name. A killed process leaves its folder behind, so each call clears away old ones."""
+    parent = Path(settings.RISKREGISTER_HOME) / "cache" / "metocean"
+    parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    for path in parent.iterdir():
+        with suppress(FileNotFoundError):
+            if path.is_dir() and time.time() - path.stat().st_mtime > ABANDONED_S:
+                shutil.rmtree(path, ignore_errors=True)
+    return tempfile.TemporaryDirectory(dir=parent)
 
 
 def local_path(checksum: str) -> Path:
@@ -27,10 +40,9 @@ def local_path(checksum: str) -> Path:
     name = next(filter(default_storage.exists, (f"sources/{checksum}", f"{blobs.FOLDER}/{checksum}")), None)
     if name is None:
         raise InputError(f"The stored file {checksum[:12]} is missing. Load it again.")
-    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
     _make_room(folder)
     digest = hashlib.sha256()
-    with tempfile.TemporaryDirectory(dir=folder) as scratch, default_storage.open(name) as stored:
+    with scratch_folder() as scratch, default_storage.open(name) as stored:
         with (copy := Path(scratch, checksum)).open("wb") as file:
             for chunk in stored.chunks(2**22):
                 digest.update(chunk)

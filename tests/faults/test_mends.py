@@ -1,6 +1,8 @@
 """What the register does when its database, its broker or one of its own processes fails."""
 
+import os
 import time
+from pathlib import Path
 from unittest import mock
 
 import pytest
@@ -16,6 +18,7 @@ from core.db import fetch
 from core.errors import InputError
 from installations.models import Installation
 from riskregister.celery import app
+from simulation.metocean import stored
 from tests.core.test_calculations import Pressure
 from tests.core.test_parts import Counting
 from tests.factories import make_installation, make_user
@@ -141,3 +144,12 @@ def test_the_sweep_drops_a_preview_that_nobody_came_back_for():
     assert default_storage.exists(recent.stored_as)
     with pytest.raises(InputError, match="no longer held"):
         abandoned.open()
+
+
+def test_the_netcdf_copy_of_a_killed_process_is_cleared_away(settings, tmp_path):
+    settings.RISKREGISTER_HOME = tmp_path
+    with stored.scratch_folder() as abandoned, stored.scratch_folder() as in_use:
+        Path(abandoned, "data.nc").write_bytes(b"CDF")
+        os.utime(abandoned, (time.time() - stored.ABANDONED_S - 1,) * 2)
+        with stored.scratch_folder():
+            assert (Path(abandoned).exists(), Path(in_use).exists()) == (False, True)
