@@ -55,10 +55,11 @@ class SchemaState:
         """The tables that these migrations create."""
         # Django walks the graph once for each node that it is given, and these imply the rest.
         last = self._nodes - {parent.key for key in self._nodes for parent in self._parents(key)}
-        models = self.loader.project_state(sorted(last)).apps.get_models(include_auto_created=True)
+        models: list[Any] = self.loader.project_state(sorted(last)).apps.get_models(include_auto_created=True)
+        models = [MigrationRecorder.Migration, *models]
         return {
             model._meta.db_table: [str(each.column) for each in model._meta.local_concrete_fields]
-            for model in (MigrationRecorder.Migration, *models)
+            for model in models
             if model._meta.managed and not model._meta.proxy
         }
 

@@ -1,5 +1,6 @@
 """Every row of every table as text, and the differences between two such readings. It owes nothing to the product."""
 
+import re
 from dataclasses import dataclass
 
 from tests.upgrade.databases import SERVER
@@ -40,7 +41,9 @@ def read_from(connection):
         rows = [dict(zip(columns, row, strict=True)) for row in connection.execute(f'SELECT {cells} FROM "{table}"')]
         tables[table] = {" ".join(row[column] for column in key or columns): row for row in rows}
     sequences = dict(connection.execute("SELECT sequencename, coalesce(last_value, 0) FROM pg_sequences").fetchall())
-    return Contents(tables, sequences, {text for (text,) in connection.execute(_DEFINITIONS)})
+    # An index that went through pg_dump has its casts in other places.
+    definitions = {re.sub(r"::[a-z ]+(\[\])?|[()]", "", text) for (text,) in connection.execute(_DEFINITIONS)}
+    return Contents(tables, sequences, definitions)
 
 
 def differences(before, after):
