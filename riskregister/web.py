@@ -26,7 +26,7 @@ def listen(address: str) -> socket.socket:
         family = socket.AF_INET6 if match[1] else socket.AF_INET
         return socket.create_server((match[1] or match[2], int(match[3])), family=family)
     except OSError as error:
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "the host is unknown"
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "the host is unknown"
         raise InputError(f"Cannot listen on {address}: {cause}.") from None
 
 
