@@ -25,9 +25,7 @@ class Command(base.Command):
 
     def handle(self, *, name: str, password_stdin: bool, **options: Any) -> None:
         if settings.EMBEDDED_DATABASE:
-            raise InputError(
-                "The embedded database has no passwords, so it cannot restrict a role. Set DATABASE_URL."
-            )
+            raise InputError("The embedded database has no passwords, so it cannot restrict a role. Set DATABASE_URL.")
         generated = None if password_stdin or dbroles.exists(name) else secrets.token_hex(24)
         password = sys.stdin.readline(1000).rstrip("\r\n") if password_stdin else generated
         if password is not None and not (password and password.isprintable()):
