@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
@@ -18,6 +19,8 @@ SHOWN_LINES = 200
 
 def upload(request: Request, table: str) -> HttpResponse:
     declared = changeable_table(request, table, Table)
+    if not declared.loadable:
+        raise PermissionDenied  # Such as budget-sets, which can be withdrawn but not loaded.
     context: dict[str, Any] = {"title": f"Upload {declared.title.lower()}", "table": declared, "most": SHOWN_LINES}
     if request.method != "POST":
         return render(request, "core/upload.html", context | {"form": UploadForm(declared, initial=request.GET.dict())})
