@@ -77,7 +77,7 @@ TYPICAL = "scenarios oil-budgets criteria networks oils risk-indexes spill-frequ
 FEW = frozenset({"viewer", "editor", "rival editor", "reviewer"})
 CHANGES = {  # Where no guess is valid.
     "risk-owners": lambda _: {"owner": "zebra-approver"},
-    "evidence": lambda _: {"state": "no"},
+    "evidence": lambda finding: {"weight": "" if finding.weight else "1"},
     "escalation-models": lambda model: {"outcome_state": _other_outcome(model)},
     "wind-tables": lambda _: {"probability": "0.99"},
     "metocean-files": lambda _: {},

@@ -122,7 +122,13 @@ operation("restore_row", each=typical_tables)(lambda w, t: _changing(Post, w, t,
 @operation("load_file", each=typical_tables)
 def _(w, t):
     yield Post(
-        t.writers, t.name, data={"file": t.file(w)}, multipart=True, forbidden=SIGNED_IN, declined=t.contributors
+        t.writers,
+        t.name,
+        data={"file": t.file(w)},
+        multipart=True,
+        forbidden=SIGNED_IN,
+        declined=t.contributors,
+        **t.success,
     )
 
 

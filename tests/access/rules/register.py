@@ -14,6 +14,7 @@ from tests.access.people import (
     ADMINISTRATOR,
     ANY_OPERATORS_WRITERS,
     KEEPERS,
+    NOBODY,
     READERS,
     REVIEWERS,
     SIGNED_IN,
@@ -57,7 +58,7 @@ def _(w):
     form = {"location": "Risk quay", "operator": w.operator.name}  # Only an administrator's choice of it counts.
     yield Get(ANY_OPERATORS_WRITERS, forbidden=SIGNED_IN)
     yield Post(ANY_OPERATORS_WRITERS, data=form, forbidden=SIGNED_IN)
-    yield Post(WRITERS, data=form | {"name": "Zebra Field"}, forbidden=SIGNED_IN, declined=ANY_OPERATORS_WRITERS)
+    yield Post(NOBODY, data=form | {"name": "Zebra Field"}, forbidden=SIGNED_IN, declined=ANY_OPERATORS_WRITERS)
 
 
 @rule("barriers:adopt-escalation")
@@ -148,7 +149,7 @@ def _(w):
 def _(w):
     BudgetSet.objects.filter(scenario=w.scenario).update(retired=True)
     Study.objects.update(starts=1, particles=10, step_minutes=60, reference_days=1, domain_km=100, map_cell_km=10)
-    calculations.refresh("drift-without-response")
+    calculations.recompute()
     for kind in grids.FORMATS:
         yield Get(READERS, w.installation.pk, kind, contains="zebra")
 
