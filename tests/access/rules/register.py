@@ -22,7 +22,8 @@ from tests.access.people import (
     WRITERS,
 )
 from tests.access.rules import Get, Post, rule
-from tests.factories import SYSTEM
+from tests.factories import SYSTEM, load_text
+from tests.pages.support import SCENARIO_HEADER
 
 
 def _form(*args, data, query=None):
@@ -147,7 +148,7 @@ def _(w):
 
 @rule("simulation:study_grids")
 def _(w):
-    BudgetSet.objects.filter(scenario=w.scenario).update(retired=True)
+    load_text("scenarios", SCENARIO_HEADER + "Zebra Field,Zebra2,Zebra drip,Statfjord C,topside,24,1,0.1\n")
     Study.objects.update(starts=1, particles=10, step_minutes=60, reference_days=1, domain_km=100, map_cell_km=10)
     calculations.recompute()
     for kind in grids.FORMATS:
