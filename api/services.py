@@ -42,8 +42,11 @@ def create_token(
     secret = PREFIX + secrets.token_urlsafe(32)
     with audit.recording(actor, "New API token"):
         lock_for_transaction("tokens", user.pk)
-        if not User.objects.get(pk=user.pk).may_sign_in:
+        stored = User.objects.get(pk=user.pk)
+        if not stored.may_sign_in:
             raise InputError(f"{user} is deactivated, or of a retired organisation.")
+        if isinstance(actor, User) and actor.password != stored.password:  # Else this one would outlive a reset.
+            raise InputError("Your password has just changed. Sign in again.")
         active = [fold(each.name) for each in selectors.tokens(user).filter(user=user, state=selectors.ACTIVE)]
         if fold(name) in active:
             raise InputError(f'{user} has a token named "{name}" already. Revoke it, or choose another name.')
@@ -82,6 +85,12 @@ def revoke_token(*, number: int, actor: Actor, reason: str = "") -> Token:
     if token is None:
         raise InputError(f"There is no token {number} that you may revoke.")
     return token
+
+
+def revoke_all(user: User) -> None:
+    """Inside the caller's transaction, and under its actor and reason."""
+    lock_for_transaction("tokens", user.pk)
+    Token.objects.filter(user=user, revoked_at=None, expires_at__gt=timezone.now()).update(revoked_at=timezone.now())
 
 
 def note_use(token: Token) -> None:

@@ -3,6 +3,7 @@
 import secrets
 
 from django.conf import settings
+from django.contrib.auth.hashers import make_password
 from django.core.exceptions import ValidationError
 
 from core import audit
@@ -40,3 +41,16 @@ def save_user(*, user: User, actor: Actor, password: str = "", version: int | No
         user.save()
         if had_one and not administrators.exists():
             raise InputError(f"{user} is the last site administrator. Make another one first.")
+
+
+def change_own_password(*, user: User, password: str) -> None:
+    """For a user who has just given the old one, so their API tokens stay.
+
+    Hashing is slow, and saving the whole row would undo a deactivation, a new role or a reset that came meanwhile.
+    """
+    hashed = make_password(password)
+    with audit.recording(user):
+        lock_for_transaction("users")
+        if not User.objects.filter(pk=user.pk, password=user.password).update(password=hashed):
+            raise ConflictError("Your password was changed elsewhere just now, so this one was not stored.")
+    user.password = hashed

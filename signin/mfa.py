@@ -13,6 +13,7 @@ from core.access import Actor
 from core.db import lock_for_transaction
 from core.errors import InputError
 from core.models import User
+from core.signals import credentials_reset
 from signin import encryption, events, throttle
 from signin.models import CacheEntry, SecondFactor
 
@@ -67,11 +68,17 @@ def renew_recovery_codes(*, user: User) -> list[str]:
 
 
 def remove(*, user: User, actor: Actor, reason: str) -> bool:
-    """Switch it off, and say whether it was on. This ends the sessions that gave its codes."""
+    """Switch it off, and say whether it was on. This ends the sessions that gave its codes.
+
+    Done by anyone but the user, who has given a code, it also revokes their API tokens.
+    """
     with audit.recording(actor, reason):
         _lock(user)
         Authenticator.objects.filter(user=user).delete()
-        return bool(SecondFactor.objects.filter(user=user).delete()[0])
+        was_on = bool(SecondFactor.objects.filter(user=user).delete()[0])
+        if was_on and actor != user:
+            credentials_reset.send(User, user=user)
+        return was_on
 
 
 def recovery_codes_left(user: User) -> int | None:

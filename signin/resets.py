@@ -63,7 +63,7 @@ def user_for(key: str) -> User | None:
 
 
 def set_password(*, key: str, user: User, password: str) -> None:
-    """Ends the user's sessions and other links. The second factor stays."""
+    """Ends the user's sessions, API tokens and other links. The second factor stays."""
     with audit.recording(user, "Password reset by mail"):
         lock_for_transaction("users")
         if user_for(key) != user:

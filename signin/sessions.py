@@ -5,7 +5,9 @@ from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth import SESSION_KEY
 from django.contrib.sessions.backends.db import SessionStore
+from django.contrib.sessions.models import Session
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -27,6 +29,13 @@ def started(request: HttpRequest, user: User, **_: Any) -> None:
 def ended(request: HttpRequest, user: User | None, **_: Any) -> None:
     if user:
         events.log("signed_out", request, user)
+
+
+def end_others(request: HttpRequest) -> None:
+    """The middleware ends only those that come back while the factor exists. An idle one would outlast it."""
+    others = Session.objects.filter(expire_date__gt=timezone.now()).exclude(pk=request.session.session_key)
+    own = [each.pk for each in others.iterator() if each.get_decoded().get(SESSION_KEY) == request.session[SESSION_KEY]]
+    Session.objects.filter(pk__in=own).delete()
 
 
 def is_recent(request: HttpRequest) -> bool:

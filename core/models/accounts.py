@@ -7,11 +7,12 @@ from typing import Any, ClassVar
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db import models, transaction
 from django.db.models.functions import Lower
 
 from core.access import NOTHING, Action, Actor, RestrictedQuerySet, Role, is_administrator
 from core.models.records import Audited, Record
+from core.signals import credentials_reset
 
 
 class Organisation(Record):
@@ -92,6 +93,15 @@ class User(AbstractBaseUser, Audited):
                 violation_error_message="Everyone but a site administrator needs an organisation.",
             ),
         )
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        # Here, so that Django's `changepassword` counts too. A mere upgrade of the hash leaves `_password` unset.
+        if self._state.adding or vars(self).get("_password") is None:
+            super().save(*args, **kwargs)
+            return
+        with transaction.atomic():
+            super().save(*args, **kwargs)
+            credentials_reset.send(User, user=self)
 
     @property
     def is_administrator(self) -> bool:

@@ -57,6 +57,7 @@ def set_up(request: Request) -> HttpResponse:
             del request.session[_DRAFT]
             request.session.cycle_key()
             sessions.pass_factor(request, factor.pk)
+            sessions.end_others(request)
             events.log("mfa_enabled", request, user)
             return render(request, "signin/recovery_codes.html", {"title": "Two-step sign-in is on", "codes": codes})
     adapter = get_adapter()

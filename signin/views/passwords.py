@@ -11,6 +11,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
+from core import accounts
 from core.views import users
 from signin import events, resets, selectors, throttle
 from signin.forms import ResetForm, refusals_shown, with_wait
@@ -32,6 +33,11 @@ class ChangeForm(PasswordChangeForm):
                 self.add_error("old_password", "That is not your password.")
         return password
 
+    def save(self, commit: bool = True) -> Any:
+        user: Any = self.user
+        accounts.change_own_password(user=user, password=self.cleaned_data["new_password1"])
+        return user
+
 
 class ChangePassword(users.ChangePassword):
     form_class = ChangeForm
@@ -48,8 +54,11 @@ class ChangePassword(users.ChangePassword):
         return form
 
     def form_valid(self, form: Any) -> HttpResponse:
-        events.log("password_changed", self.request, form.user)
-        return super().form_valid(form)
+        with refusals_shown(form):
+            response: HttpResponse = super().form_valid(form)
+            events.log("password_changed", self.request, form.user)
+            return response
+        return self.form_invalid(form)
 
     def form_invalid(self, form: Any) -> HttpResponse:
         return with_wait(super().form_invalid(form), form)
@@ -82,7 +91,7 @@ def reset_confirm(request: HttpRequest) -> HttpResponse:
         messages.error(request, resets.DEAD_LINK)
         return redirect("password_reset")
     form = SetPasswordForm(user, request.POST if request.method == "POST" else None)
-    form.fields["new_password1"].help_text = users.PASSWORD_HELP
+    form.fields["new_password1"].help_text = f"{users.PASSWORD_HELP} Setting it revokes your API tokens."
     if form.is_valid():
         with refusals_shown(form):
             resets.set_password(key=key, user=user, password=form.cleaned_data["new_password1"])
