@@ -128,6 +128,8 @@ def _read(name: str, pks: list[int] | None) -> dict[int, Status]:
                 found |= _compare_all(declared, declared.subjects().exclude(pk__in=held))
             elif rest := set(pks) - held.keys():
                 found |= _compare_all(declared, declared.subjects().filter(pk__in=rest))
+        if held and len(found) > len(held):  # Being in doubt must not move a subject to the end.
+            found = {pk: found[pk] for pk in declared.subjects().filter(pk__in=found).values_list("pk", flat=True)}
         return found
 
 

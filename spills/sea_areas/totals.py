@@ -89,7 +89,10 @@ def installations_in(area: SeaArea | None, actor: Actor) -> list[Installation]:
 
 
 def installation_statuses(area: SeaArea | None, actor: Actor) -> list[Status]:
-    return list(calculations.statuses(RISK_INDEXES, installations_in(area, actor)).values())
+    """By name, whatever was read before: where several follow the same ships, the order decides whose budgets count."""
+    installations = installations_in(area, actor)
+    found = calculations.statuses(RISK_INDEXES, installations)
+    return [found[each.pk] for each in installations if each.pk in found]
 
 
 def without_platforms(ships: Sources, own: dict[Installation, list[ScenarioInput]], notices: list[str]) -> Sources:
