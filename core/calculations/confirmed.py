@@ -16,6 +16,7 @@ from django.db.models import Case, F, Q, QuerySet, When
 from django.utils import timezone
 
 from core.audit.moments import MOST_EVENTS, settled_head
+from core.audit.schema import audited_models
 from core.calculations.base import calculations
 from core.calculations.units import Changes, changes_between
 from core.db import fetch
@@ -35,7 +36,9 @@ def _source_digest(packages: tuple[str, ...]) -> str:
 def stamp() -> str:
     """All that inputs may depend on besides the database: the program, with its defaults, and the date."""
     declared = calculations()
-    packages = {"core", "installations", "riskcalc", *(type(each).__module__.partition(".")[0] for each in declared)}
+    # A package may supply inputs from its tables and declare no calculation, as the incident log does.
+    classes = [*map(type, declared), *audited_models()]
+    packages = {"riskcalc", *(each.__module__.partition(".")[0] for each in classes)}
     methods = sorted((each.name, each.version) for each in declared)
     text = f"{_source_digest(tuple(sorted(packages)))} {methods} {timezone.now().date()}"
     return hashlib.sha256(text.encode()).hexdigest()
