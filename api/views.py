@@ -1,6 +1,7 @@
 """The pages about the API. Every command imports this module, so it must not import ``api.v1`` at its top."""
 
 from django.contrib import messages
+from django.contrib.auth.views import redirect_to_login
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -9,6 +10,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from api import reference, selectors, services
 from api.forms import TokenForm
 from core.errors import InputError
+from core.sessions import is_recent
 from core.views.lookup import Request
 
 PAGE_ROWS = 50
@@ -18,6 +20,9 @@ PAGE_ROWS = 50
 def tokens(request: Request) -> HttpResponse:
     user, created, secret = request.user, None, ""
     form = TokenForm(user, request.POST if request.method == "POST" else None)
+    if form.is_bound and not is_recent(request):  # Else a passer-by could take a year's access with them.
+        messages.info(request, "Sign in again to make a token.")
+        return redirect_to_login(request.path)
     if form.is_valid():
         try:
             # Shown in this answer and not after a redirect, which would have to keep the secret somewhere.

@@ -1,6 +1,5 @@
 """What a session remembers of its sign-in."""
 
-import time
 from datetime import timedelta
 from typing import Any
 
@@ -12,14 +11,14 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from core.models import User
+from core.sessions import note_start
 from signin import events
 
-RECENT_MINUTES = 15
-_STARTED, _FACTOR = "signin.started", "signin.factor"
+_FACTOR = "signin.factor"
 
 
 def started(request: HttpRequest, user: User, **_: Any) -> None:
-    request.session[_STARTED] = time.time()
+    note_start(request)
     # A fixed end. With a number of seconds, each write to the session would move it.
     request.session.set_expiry(timezone.now() + timedelta(seconds=settings.SESSION_COOKIE_AGE))
     SessionStore.clear_expired()
@@ -36,10 +35,6 @@ def end_others(request: HttpRequest) -> None:
     others = Session.objects.filter(expire_date__gt=timezone.now()).exclude(pk=request.session.session_key)
     own = [each.pk for each in others.iterator() if each.get_decoded().get(SESSION_KEY) == request.session[SESSION_KEY]]
     Session.objects.filter(pk__in=own).delete()
-
-
-def is_recent(request: HttpRequest) -> bool:
-    return bool(time.time() - request.session.get(_STARTED, 0) < RECENT_MINUTES * 60)
 
 
 def passed_factor(request: HttpRequest) -> int | None:

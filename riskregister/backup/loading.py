@@ -14,6 +14,7 @@ from core.db import fetch
 from riskregister.backup import copying, manifest, schema
 from riskregister.backup.reading import Backup
 from riskregister.backup.schema import quoted
+from riskregister.backup.writing import WITHOUT_ROWS
 
 MANY_ROWS = 10_000
 
@@ -33,6 +34,8 @@ def load(backup: Backup) -> None:
                 sql = "SELECT setval(pg_get_serial_sequence(%s, %s), greatest(%s, 1), %s)"
                 fetch(sql, [quoted(name), column, last, last > 0])
         connection.check_constraints()
+    for name in WITHOUT_ROWS & set(tables):  # We write none there, and Django would unpickle a cache entry.
+        fetch(f"DELETE FROM {quoted(name)}")
     _switch_triggers(backup, "ENABLE")
     for name, table in tables.items():
         if not table.audited:  # Then the next migrate enters its rows in the trail, as it would have done there.

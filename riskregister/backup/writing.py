@@ -16,8 +16,8 @@ from riskregister import __version__
 from riskregister.backup import copying, files, keys, manifest, schema
 from riskregister.backup.manifest import Manifest
 
-# A session is a credential, and one that was ended after the backup must not come back with a restore.
-WITHOUT_ROWS = {"django_session"}
+# Sessions and reset links are credentials, and one that was ended after the backup must not come back with a restore.
+WITHOUT_ROWS = {"django_session", "signin_cacheentry"}
 
 Say = Callable[[str], None]
 

@@ -14,6 +14,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_safe
 
 from core.models import User
+from core.sessions import is_recent
 from core.views.lookup import Request
 from signin import encryption, events, mfa, selectors, sessions
 from signin.forms import CodeForm, FirstCodeForm, refusals_shown, with_wait
@@ -46,7 +47,7 @@ def set_up(request: Request) -> HttpResponse:
     user = request.user
     if selectors.factor_of(user):
         return redirect("account")
-    if not sessions.is_recent(request):  # Else a passer-by could lock the owner out with an app of their own.
+    if not is_recent(request):  # Else a passer-by could lock the owner out with an app of their own.
         messages.info(request, "Sign in again to set up two-step sign-in.")
         return redirect_to_login(request.path)
     secret = _draft_secret(request)

@@ -89,3 +89,16 @@ def test_a_session_that_setting_up_a_factor_ended_does_not_return_when_the_facto
     own, _, codes = enrol(user)
     own.post("/account/two-step/remove/", {"code": codes[0]})
     assert (is_in(idle), is_in(own), is_in(colleague)) == (False, True, True)
+
+
+def test_a_passer_by_at_an_old_session_gets_no_token(user):
+    client, form = Client(), {"name": "feed", "scopes": ["read"], "days": 90}
+    client.force_login(user)
+    session = client.session
+    session["signin.started"] -= 16 * 60
+    session.save()
+    assert client.post("/api/tokens/", form).url == "/sign-in/?next=/api/tokens/"
+    assert not Token.objects.exists()
+    sign_in(user.username, client=client)
+    assert client.post("/api/tokens/", form).status_code == 200
+    assert Token.objects.count() == 1
