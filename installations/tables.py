@@ -27,6 +27,7 @@ class Installations(ThirdPartyTable):
     model = Installation
     key = ("name",)
     filters = ("operator", "kind", "status")
+    sheet_order = 10
     columns = (
         Column("name", Text()),
         Reference("operator", model=Organisation, limit={"kind": Organisation.Kind.OPERATOR}, create=create_operator),

@@ -38,6 +38,7 @@ class Scenarios(RecordTable):
     key = ("installation", "code")
     ordering = ("installation__name", "pk")
     filters = ("installation", "category", "release", "oil")
+    sheet_order = 200
     columns = (
         INSTALLATION,
         Column("code", Text(max_length=60), aliases=("scenario", "spill_id"), help="Unique in the installation."),
@@ -239,6 +240,7 @@ class Oils(RecordTable):
     )
     model = Oil
     key = ("name",)
+    sheet_order = 20
     columns = (
         Column("name", Text(), aliases=("oil",)),
         _measured("density_kg_m3", "kg/m3", label="Density", aliases=("density",), help="At 15 °C."),

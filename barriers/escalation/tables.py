@@ -21,6 +21,7 @@ class EscalationModels(RecordTable):
     help = "The network that gives an installation's escalation. Load a row without a network to adopt the template."
     model = EscalationModel
     key = ("installation",)
+    sheet_order = 180
     columns = (
         INSTALLATION,
         Reference(
@@ -76,6 +77,7 @@ class Bindings(RecordTable):
     model = Binding
     key = ("installation", "node", "given")
     filters = ("installation", "node", "to")
+    sheet_order = 190
     columns = (
         INSTALLATION,
         Column("node", Text()),

@@ -22,6 +22,7 @@ class LeakHistory(RecordTable):
     )
     model = LeakCount
     key = filters = ("installation", "year", "size", "phase")
+    sheet_order = 150
     columns = (
         INSTALLATION,
         YEAR,
@@ -43,6 +44,7 @@ class LeakExposures(RecordTable):
     help = "For a year that was not one whole year of operation. If it has no leak history, it counts as free of leaks."
     model = LeakExposure
     key = filters = ("installation", "year")
+    sheet_order = 160
     columns = (
         INSTALLATION,
         YEAR,
@@ -56,6 +58,7 @@ class StatedLeakFigures(RecordTable):
     help = "A year's leak frequency, size shares or phase shares from another source. The year's own counts win."
     model = StatedLeaks
     key = filters = ("installation", "year", "quantity")
+    sheet_order = 170
     columns = (
         INSTALLATION,
         YEAR,

@@ -85,6 +85,7 @@ class Functions(_NamedTable):
     name, title = "barrier-functions", "Barrier functions"
     help = "What the barriers are there to do, such as to detect a leak. They group the status panel."
     model = Function
+    sheet_order = 100
     columns = (INSTALLATION, Column("name", Text(), aliases=("function",)), replace(DESCRIPTION, listed=True))
 
 
@@ -94,6 +95,7 @@ class Elements(_NamedTable):
     help = "The equipment, actions and roles that carry out a barrier function. One element may stand for like items."
     model = Element
     filters = ("installation", "function", "kind", "status")
+    sheet_order = 110
     columns = (
         INSTALLATION,
         Column("name", Text(), aliases=("element",), help="Unique among the installation's elements and systems."),
@@ -137,6 +139,7 @@ class Systems(_NamedTable):
     name, title = "barrier-systems", "Barrier systems"
     help = "Elements and other systems that work together. List their members in barrier-members."
     model = System
+    sheet_order = 120
     columns = (
         INSTALLATION,
         Column("name", Text(), aliases=("system",), help="Unique among the installation's elements and systems."),
@@ -186,6 +189,7 @@ class Members(RecordTable):
     model = Member
     key = ("installation", "system", "element", "subsystem")
     filters = ("installation", "system")
+    sheet_order = 185
     columns = (
         replace(INSTALLATION, path="system__installation"),
         Reference("system", model=System, within="installation"),
@@ -235,6 +239,7 @@ class Tests(_HistoryTable):
     name, title = "barrier-tests", "Barrier tests"
     help = "How often each element was tested in a year, and how often it failed."
     model = BarrierTest
+    sheet_order = 130
     columns = (
         *OF_ELEMENT,
         Column("tests", Integer(minimum=0, maximum=MAX_TESTS), aliases=("number_of_tests", "demands")),
@@ -251,4 +256,5 @@ class StatedPfds(_HistoryTable):
     name, title = "stated-pfds", "Stated PFDs"
     help = "Yearly PFDs from another source. Where an element also has tests in that year, the tests win."
     model = StatedPfd
+    sheet_order = 140
     columns = (*OF_ELEMENT, Column("pfd", Number(minimum=0, maximum=1), label="PFD"), SOURCE, ASSUMED)

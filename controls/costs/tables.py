@@ -66,6 +66,7 @@ class CostFunctions(ShareableTable):
     model = SpillCost
     key = ("operator", "name")
     filters = ("operator", "sea_area", "component")
+    sheet_order = 520
     columns = (
         Column("name", Text()),
         OPERATOR,
@@ -121,6 +122,7 @@ class CostConversions(ShareableTable):
     help = "Exchange rates and price indexes for cost functions. None is built in. An operator's own row wins."
     model = Conversion
     key = ("operator", "currency", "price_year")
+    sheet_order = 530
     columns = (
         *MONEY,
         OPERATOR,

@@ -93,6 +93,7 @@ class ControlOptions(RecordTable):
     model = ControlOption
     key = ("installation", "name")
     filters = ("installation",)
+    sheet_order = 500
     columns = (
         INSTALLATION,
         NAME,
@@ -171,6 +172,7 @@ class ControlThresholds(RecordTable):
     )
     model = Thresholds
     key = ("installation",)
+    sheet_order = 510
     columns = (
         replace(INSTALLATION, required=False, help="Empty for the site's, which authorities set."),
         Column("fatality_usd", Number(unit="USD", minimum=0, maximum=MAX_USD), required=False, label="Per fatality"),

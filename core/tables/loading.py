@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PureWindowsPath
@@ -12,7 +13,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import DataError, IntegrityError, transaction
 
-from core import audit
+from core import audit, progress
 from core.access import Actor, is_administrator
 from core.db import lock_for_transaction
 from core.errors import InputError
@@ -97,6 +98,7 @@ class Load:
     replace: bool
     report: LoadReport
     holds_other_tables: bool = False  # They may be anybody's, so the file is not for everyone to open.
+    sheet: Sheet | None = None  # The cells, if they were read already, as those of a workbook for several tables are.
 
     @cached_property
     def data(self) -> bytes:
@@ -115,7 +117,9 @@ class Load:
     def read(self, columns: Sequence[Column] | None = None, *, also: Collection[str] = ()) -> Sheet:
         """The file's cells. The columns (the table's by default) and ``also`` find the header and the sheet."""
         columns = self.table.input_columns if columns is None else columns
-        sheet = read_sheet(self.data, self.report.file, columns, self.options, also=also, name=self.table.name)
+        sheet = self.sheet or read_sheet(
+            self.data, self.report.file, columns, self.options, also=also, name=self.table.name
+        )
         self.report.notes += sheet.notes
         self.holds_other_tables |= sheet.has_siblings
         return sheet
@@ -184,15 +188,29 @@ def load(
         raise InputError(f"Your role does not allow changing {table.name}.")
     if replace and not table.replaces:
         raise InputError(f"{table.name} has no load that replaces. Retire the records that no longer apply.")
-    name = "".join(letter for letter in PureWindowsPath(file.name or "").name if letter.isprintable())[-255:]
-    report = LoadReport(table.name, name or "upload", dry_run)
+    report = LoadReport(table.name, file_name(file), dry_run)
+    with storing([table], actor, reason or f"Loaded {report.file}", dry_run=dry_run):
+        table.load(Load(table, file, actor, constants or {}, options or ReadOptions(), replace, report))
+    return report
+
+
+def file_name(file: File[bytes]) -> str:
+    """Without the folders that a browser may send, and safe to print."""
+    return (
+        "".join(letter for letter in PureWindowsPath(file.name or "").name if letter.isprintable())[-255:] or "upload"
+    )
+
+
+@contextmanager
+def storing(tables: Sequence[Table], actor: Actor, reason: str, *, dry_run: bool = False) -> Iterator[None]:
+    """The audited transaction of a load into these tables."""
     try:
-        with audit.recording(actor, reason or f"Loaded {report.file}"):
+        with audit.recording(actor, reason), progress.task(f"Loading {', '.join(each.name for each in tables)}"):
             # Two loads of one table would otherwise both find a key missing, and both create it.
-            lock_for_transaction(f"table {table.name}")
-            table.load(Load(table, file, actor, constants or {}, options or ReadOptions(), replace, report))
+            for name in sorted(each.name for each in tables):
+                lock_for_transaction(f"table {name}")
+            yield
             if dry_run:
                 transaction.set_rollback(True)
     except (IntegrityError, DataError) as error:
         raise InputError(f"Nothing was stored: the database refused a row ({str(error).splitlines()[0]}).") from error
-    return report

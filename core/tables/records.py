@@ -49,6 +49,8 @@ def _native(value: Any) -> Any:
 class RecordTable(ModelTable):
     model: ClassVar[type[Record]]
     loadable = True
+    # Gives the table a sheet in an installation's workbook. Sheets load in this order, so put it after all it names.
+    sheet_order: ClassVar[int] = 0
 
     def can_change(self, actor: Actor) -> bool:
         return self.model.writable_by(actor)

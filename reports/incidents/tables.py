@@ -27,6 +27,7 @@ class Incidents(RecordTable):
     key = ("installation", "reference")
     ordering = ("installation__name", "-occurred_on")
     filters = ("installation", "leak_size", "leak_phase")
+    sheet_order = 700
     columns = (
         INSTALLATION,
         Column("reference", Text(max_length=60), aliases=("id", "code", "ref"), help="Unique in the installation."),

@@ -187,6 +187,7 @@ class ShipExposures(RecordTable):
     group = "Shipping"
     model = ShipExposure
     key = ("installation",)
+    sheet_order = 400
     columns = (INSTALLATION, DIAMETER, *IMPACT, ASSUMPTIONS)
 
     def check(self, record: ShipExposure) -> Iterator[tuple[str, str]]:

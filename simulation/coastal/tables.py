@@ -80,6 +80,7 @@ class CoastalPoints(NamedTable):
     name, title, group = "coastal-points", "Sensitive coastal points", GROUP
     help = "Coastal and drift studies report on the points in their domain, and run again when one is added or moved."
     model = CoastalPoint
+    sheet_order = 350
     columns = (
         NAME,
         OPERATOR,

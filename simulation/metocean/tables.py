@@ -188,6 +188,7 @@ class GeneratedWeather(KindTable):
     help = (
         "Wind and current generated from assumed parameters, for screening. Results from them are marked as generated."
     )
+    sheet_order = 320
     columns = (
         NAME,
         OPERATOR,
@@ -215,6 +216,7 @@ class GeneratedWeather(KindTable):
 class ConstantWeather(KindTable):
     name, title, kind = "constant-weather", "Constant weather", Kind.CONSTANT
     help = "A wind, a current or both that never change."
+    sheet_order = 330
     columns = (
         NAME,
         OPERATOR,

@@ -38,6 +38,7 @@ class Plans(RecordTable):
     model = Plan
     key = ("installation", "name")
     filters = ("installation", "in_force")
+    sheet_order = 300
     columns = (
         INSTALLATION,
         Column("name", Text(), aliases=("plan",)),
@@ -81,6 +82,7 @@ class Resources(RecordTable):
     model = PlanResource
     key = ("installation", "plan", "tier", "name")
     filters = ("installation", "plan", "tier", "kind")
+    sheet_order = 310
     columns = (
         replace(INSTALLATION, path="plan__installation"),
         Reference("plan", model=Plan, within="installation", help="From the table response-plans."),

@@ -27,6 +27,7 @@ class Studies(RecordTable):
     model = Study
     key = filters = ("installation",)
     ordering = ("installation__name",)
+    sheet_order = 340
     columns = (
         INSTALLATION,
         Reference("wind", model=MetoceanDataset, help="A metocean dataset."),

@@ -38,6 +38,7 @@ class Criteria(RecordTable):
     model = Criterion
     key = ("organisation", "name")
     filters = ("organisation", "installation", "kind")
+    sheet_order = 600
     columns = (
         ORGANISATION,
         Column("name", Text()),
@@ -102,6 +103,7 @@ class SeverityClasses(RecordTable):
     help = "An organisation's severity index (SI) by released mass, for its risk matrices."
     model = SeverityClass
     key = ("organisation", "severity_index")
+    sheet_order = 610
     columns = (
         ORGANISATION,
         Column("severity_index", Integer(0, 20), aliases=("si",)),
@@ -119,6 +121,7 @@ class RiskOwners(RecordTable):
     help = "Who is told of an installation's breaches, unless the criterion names its own owner."
     model = RiskOwner
     key = ("installation",)
+    sheet_order = 620
     columns = (INSTALLATION, Field("owner", Text(150), path="owner_name", help="A user name of the operator."))
 
     def check(self, record: RiskOwner) -> Iterator[tuple[str, str]]:
