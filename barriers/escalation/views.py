@@ -56,7 +56,7 @@ def escalation(request: Request, record: Installation) -> Panel:
         "model": model,
         "network": model.network if model and usable else None,
         "has_evidence": bool(model and usable and model.network.findings.filter(retired=False).exists()),
-        "can_change": Installation.objects.restrict(request.user, "change").filter(pk=record.pk).exists(),
+        "can_change": record.changeable_by(request.user),
     }
     statuses = [context["status"]] if context["status"] else []
     return Panel("Escalation", "barriers/escalation/_panel.html", context, statuses=statuses)

@@ -10,7 +10,7 @@ from core.access import is_administrator
 from core.db import fetch
 from core.errors import InputError
 from core.intake import Problem, parse_value
-from core.models import Organisation
+from core.selectors import operator_of
 from core.services import lock_record
 from core.tables import Incoming, Load, RecordTable, Refused
 from core.tables.columns import as_text
@@ -51,9 +51,7 @@ def load_network(table: RecordTable, load: Load) -> None:
     if network is None:
         operator = given.get("operator")
         if operator is None and not is_administrator(actor):
-            operator = Organisation.objects.filter(
-                pk=actor.organisation_id or 0, kind=Organisation.Kind.OPERATOR
-            ).first()
+            operator = operator_of(actor)
         report.created += 1
         whose = f"It belongs to {operator}." if operator else "It is reference data, which every user can read."
         report.notes.append(f"{name} has {changes.size(graph)}. {whose}")
@@ -67,7 +65,7 @@ def load_network(table: RecordTable, load: Load) -> None:
             description=description,
             source=source,
         )
-    elif Network.objects.restrict(actor, "change").filter(pk=network.pk).exists():
+    elif network.changeable_by(actor):
         _update(load, lock_record(model=Network, actor=actor, pk=network.pk), graph, given, reason)
     else:
         raise InputError(f'The name "{name}" is taken by a network that you may not change. Choose another.')
@@ -112,7 +110,7 @@ def load_evidence(table: RecordTable, load: Load, rows: list[Incoming]) -> None:
     writes: list[tuple[Network, Entry, bool]] = []
     owners = set()
     for pk, group in sorted(by_network.items()):
-        if group and not Network.objects.restrict(load.actor, "change").filter(pk=pk).exists():
+        if group and not group[0].values["network"].changeable_by(load.actor):
             cause = "is not yours to change. Try evidence on its page, or make a copy there"
             problems.append(Problem(group[0].number, "network", str(group[0].values["network"]), cause))
             continue

@@ -14,6 +14,7 @@ from core import audit
 from core.access import Actor
 from core.errors import ConflictError, InputError
 from core.models import Organisation, SourceFile
+from core.selectors import operator_of
 from core.services import lock_record
 from riskcalc import networks
 
@@ -42,10 +43,23 @@ def create_network(
             network: Network = Network.objects.create(name=name, operator=operator, description=description)
         except IntegrityError as error:
             raise InputError(f'The name "{name}" is taken by another network.') from error
-        if not Network.objects.restrict(actor, "change").filter(pk=network.pk).exists():
+        if not network.changeable_by(actor):
             raise InputError("Nothing was stored: you may only create networks for your own organisation.")
         save_version(network=network, definition=definition, actor=actor, reason=reason, source=source)
     return network
+
+
+def copy_network(*, network: Network, name: str, actor: Actor) -> Network:
+    """The current version as a new network of the actor's operator, without evidence."""
+    return create_network(
+        name=name,
+        # An administrator has no organisation, and their copy must not make an operator's network public.
+        operator=operator_of(actor) or network.operator,
+        definition=selectors.current_graph(network),
+        actor=actor,
+        reason=f"Copied from {network.current}.",
+        description=network.description,
+    )
 
 
 def _locked(network: Network, actor: Actor, based_on: int | None) -> Network:

@@ -3,10 +3,10 @@ from typing import Any
 
 from barriers.networks import evidence, loading, selectors
 from barriers.networks.models import Finding, Network
+from core.columns import optional_operator
 from core.errors import InputError
 from core.intake import Choice, Column, Integer, Number, Problem, Text
-from core.models import Organisation, Result
-from core.services import create_operator
+from core.models import Result
 from core.tables import Field, Incoming, Load, Query, RecordTable, Reference, ResultTable, Row, register
 
 LIST_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
@@ -22,14 +22,7 @@ class Networks(RecordTable):
     filters = ("operator",)
     columns = (
         Column("name", Text()),
-        Reference(
-            "operator",
-            model=Organisation,
-            limit={"kind": Organisation.Kind.OPERATOR},
-            create=create_operator,
-            required=False,
-            help="A network without one is reference data, which every user can read.",
-        ),
+        optional_operator("A network without one is reference data, which every user can read."),
         Field("description", Text(max_length=2000, multiline=True), required=False, listed=False),
         Field("version", Integer(), path="current__number", read_only=True, required=False),
         Field("nodes", Integer(), path="current__nodes", read_only=True, required=False),

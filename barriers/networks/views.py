@@ -22,7 +22,6 @@ from barriers.networks.models import Finding, Network
 from barriers.networks.trial import TrialForm
 from core import calculations
 from core.errors import ConflictError, InputError
-from core.models import Organisation
 from core.pages import Panel, panel
 from core.views.lookup import Request
 from riskcalc import networks
@@ -36,10 +35,6 @@ def _visible(request: Request, pk: int) -> Network:
     return network
 
 
-def _may_change(request: Request, network: Network) -> bool:
-    return bool(Network.objects.restrict(request.user, "change").filter(pk=network.pk).exists())
-
-
 def _drawn(
     graph: networks.Network, marginals: Any, entries: Sequence[Entry], links: Mapping[str, str] | None = None
 ) -> SafeString | None:
@@ -50,7 +45,7 @@ def _drawn(
 
 
 def _common(request: Request, network: Network) -> dict[str, Any]:
-    return {"network": network, "can_change": _may_change(request, network), "formats": list(networks.FORMATS)}
+    return {"network": network, "can_change": network.changeable_by(request.user), "formats": list(networks.FORMATS)}
 
 
 @panel(Network, order=10)
@@ -183,17 +178,8 @@ def copy(request: Request, pk: int) -> HttpResponse:
         raise PermissionDenied
     form = CopyForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
-        # An administrator has no organisation, and their copy must not make an operator's network public.
-        own = Organisation.objects.filter(pk=user.organisation_id or 0, kind=Organisation.Kind.OPERATOR).first()
         try:
-            made = services.create_network(
-                name=form.cleaned_data["name"],
-                operator=own or network.operator,
-                definition=selectors.current_graph(network),
-                actor=user,
-                reason=f"Copied from {network.current}.",
-                description=network.description,
-            )
+            made = services.copy_network(network=network, name=form.cleaned_data["name"], actor=user)
         except InputError as error:
             form.add_error("name", str(error))
         else:

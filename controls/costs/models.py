@@ -1,21 +1,9 @@
 from django.db import models
 from django.db.models.functions import Lower
 
-from core.models import Organisation, Record
+from core.models import Shareable
 from installations.models import SeaArea
 from spills.models import Oil
-
-
-class Shareable(Record):
-    """An operator's own, or without an operator shared with everyone."""
-
-    operator = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="+")
-
-    owner = "operator"
-    reference_data = True
-
-    class Meta:
-        abstract = True
 
 
 class SpillCost(Shareable):

@@ -4,7 +4,7 @@ from core.models.calculations import DispatchCursor, Job, Part, Result
 from core.models.confirmations import Confirmation, ConfirmationCursor
 from core.models.files import FileChunk, SourceFile
 from core.models.mail import Message
-from core.models.records import Audited, Record
+from core.models.records import Audited, Record, Shareable, UniquelyNamed
 
 __all__ = [
     "AuditEvent",
@@ -20,6 +20,8 @@ __all__ = [
     "Part",
     "Record",
     "Result",
+    "Shareable",
     "SourceFile",
+    "UniquelyNamed",
     "User",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, ClassVar
 
 from django.db import models
+from django.db.models.functions import Lower
 
 from core.access import (
     NOTHING,
@@ -56,6 +57,10 @@ class Audited(models.Model):
             or (cls.reference_data and actor.role == Role.REVIEWER)
         )
 
+    def changeable_by(self, actor: Actor) -> bool:
+        """Whether the actor may change this row, as it is stored."""
+        return bool(type(self).objects.restrict(actor, "change").filter(pk=self.pk).exists())
+
 
 class Record(Audited):
     """A row that users load, edit and retire. Records are never deleted, so old results keep their inputs."""
@@ -63,6 +68,32 @@ class Record(Audited):
     retired = models.BooleanField(default=False, db_default=False)
     # The file that last set this row; empty after an edit in the browser.
     source = models.ForeignKey("core.SourceFile", models.PROTECT, null=True, blank=True, related_name="+")
+
+    class Meta:
+        abstract = True
+
+
+class UniquelyNamed(Record):
+    """Files name such a record by its name alone, in any letter case."""
+
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        abstract = True
+        ordering = ("name",)
+        constraints = (models.UniqueConstraint(Lower("name"), name="%(class)s_name_unique"),)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Shareable(Record):
+    """An operator's own, or without an operator reference data."""
+
+    operator = models.ForeignKey("core.Organisation", models.PROTECT, null=True, blank=True, related_name="+")
+
+    owner = "operator"
+    reference_data = True
 
     class Meta:
         abstract = True

@@ -1,26 +1,19 @@
 from django.db import models
-from django.db.models.functions import Lower
 
-from core.models import Record
+from core.models import Record, UniquelyNamed
 from installations.models import Installation
 
 
-class Site(Record):
+class Site(UniquelyNamed):
     """A public place where ships meet oil or an obstacle. Its name is its location in the results."""
 
-    name = models.CharField(max_length=200)
     citation = models.TextField(blank=True, default="", db_default="")
     assumptions = models.TextField(blank=True, default="", db_default="")
 
     reference_data = True
 
-    class Meta:
+    class Meta(UniquelyNamed.Meta):
         abstract = True
-        ordering = ("name",)
-        constraints = (models.UniqueConstraint(Lower("name"), name="%(class)s_name_unique"),)
-
-    def __str__(self) -> str:
-        return self.name
 
 
 class TransferSite(Site):

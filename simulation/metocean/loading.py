@@ -8,7 +8,7 @@ from typing import Any
 from core import blobs
 from core.errors import InputError
 from core.intake import normalise, parse_value
-from core.models import Organisation
+from core.selectors import operator_of
 from core.tables import Incoming, Load, RecordTable, Refused
 from core.tables.columns import as_text
 from core.tables.writing import Writer
@@ -139,7 +139,7 @@ def own_by_default(table: RecordTable, load: Load, row: Incoming) -> None:
     changeable: Any = table.model.objects.restrict(load.actor, "change")
     stored = changeable.filter(name__iexact=row.values.get("name") or "").first()
     if stored is None and not row.values.get("operator") and load.actor.organisation_id:
-        own = Organisation.objects.filter(pk=load.actor.organisation_id, kind=Organisation.Kind.OPERATOR).first()
+        own = operator_of(load.actor)
         row.values["operator"] = own and own.name
 
 
@@ -151,7 +151,7 @@ def _dataset(table: RecordTable, load: Load, row: Incoming) -> tuple[MetoceanDat
     if row.problems:
         raise Refused(row.problems)
     stored = MetoceanDataset.objects.filter(name__iexact=row.values["name"]).first()
-    if stored and not MetoceanDataset.objects.restrict(load.actor, "change").filter(pk=stored.pk).exists():
+    if stored and not stored.changeable_by(load.actor):
         raise InputError(
             f'The name "{row.values["name"]}" is taken by a dataset that you may not change. Choose another.'
         )

@@ -1,30 +1,19 @@
 """Wind and current datasets, coastlines and depth grids. Without an operator, each is reference data."""
 
 from django.db import models
-from django.db.models.functions import Lower
 
-from core.models import Record
+from core.models import Record, Shareable, UniquelyNamed
 from riskcalc.metocean import Climate
 from riskcalc.metocean.coverage import REACH_KM
 
 _ASSUMED = Climate()
 
 
-class Named(Record):
-    owner = "operator"
-    reference_data = True
-
-    name = models.CharField(max_length=200)
-    operator = models.ForeignKey("core.Organisation", models.PROTECT, null=True, blank=True, related_name="+")
+class Named(UniquelyNamed, Shareable):
     description = models.TextField(blank=True, default="")
 
-    class Meta:
+    class Meta(UniquelyNamed.Meta):
         abstract = True
-        ordering = ("name",)
-        constraints = (models.UniqueConstraint(Lower("name"), name="%(class)s_name_unique"),)
-
-    def __str__(self) -> str:
-        return self.name
 
 
 class MetoceanDataset(Named):

@@ -33,7 +33,7 @@ def coverage(request: Request, dataset: MetoceanDataset) -> Panel:
         "chart": figures.days_chart(periods) if any(row[3] > 60 for row in rows) or len(rows) > 2 else None,
         "map": figures.coverage_map(sources),
         "parameters": PARAMETER_TABLES.get(dataset.kind),
-        "can_change": MetoceanDataset.objects.restrict(request.user, "change").filter(pk=dataset.pk).exists(),
+        "can_change": dataset.changeable_by(request.user),
     }
     return Panel("Coverage", "simulation/_metocean_coverage.html", context)
 
