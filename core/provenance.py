@@ -90,6 +90,13 @@ def trace(result: Result, actor: Actor) -> Trace:
     return Trace(steps, [each for each in scoped if each.pks], notices)
 
 
+def is_current(result: Result) -> bool:
+    """Whether today's inputs give this result's fingerprint. Never for a calculation that an upgrade has dropped."""
+    is_known = any(each.name == result.calculation for each in calculations())
+    today = status(result.calculation, result.subject_id) if is_known else None
+    return today is not None and today.fingerprint == result.fingerprint
+
+
 def input_rows(result: Result, model: type[Audited], pks: Sequence[int], actor: Actor) -> list[InputRow]:
     """Some rows of a group, from the trail. An upgrade may add to a row's values, but is not its author."""
     events = AuditEvent.objects.filter(

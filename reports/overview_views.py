@@ -1,7 +1,6 @@
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from core.access import Role, is_administrator
@@ -10,6 +9,7 @@ from core.exports import FORMATS
 from core.models import Organisation
 from core.views.lookup import Request
 from reports.overview import authority_overview
+from reports.responses import document_response
 from reports.submissions.models import Submission
 
 TYPES = {"pdf": "application/pdf", "xlsx": FORMATS["xlsx"]}
@@ -43,6 +43,4 @@ def download(request: Request, pk: int, year: int, ending: str) -> HttpResponse:
         report = authority_overview(authority=authority, year=year)
     except InputError as error:
         return render(request, "reports/refused.html", {"error": error}, status=409)
-    disposition = content_disposition_header(as_attachment=ending != "pdf", filename=f"{report.filename}.{ending}")
-    data = report.pdf if ending == "pdf" else report.workbook
-    return HttpResponse(data, content_type=TYPES[ending], headers={"Content-Disposition": str(disposition)})
+    return document_response(report.pdf if ending == "pdf" else report.workbook, f"{report.filename}.{ending}")

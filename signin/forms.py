@@ -1,14 +1,11 @@
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
 from django.http import HttpResponse
 
-from core.errors import InputError
 from core.forms import reason_field
-from signin.throttle import Throttled
+from core.views.posting import refusals_shown as refusals_shown
 
 
 class CodeForm(forms.Form):
@@ -37,16 +34,6 @@ class ResetForm(forms.Form):
 
 class ReasonForm(forms.Form):
     reason = reason_field(required=False)
-
-
-@contextmanager
-def refusals_shown(form: forms.BaseForm) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        form.add_error(None, str(error))
-    except Throttled as error:
-        form.add_error(None, error)
 
 
 def with_wait(response: HttpResponse, form: forms.BaseForm) -> HttpResponse:

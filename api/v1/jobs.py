@@ -19,7 +19,6 @@ from core.text import fold, suggestion
 
 router = Router(tags=["Jobs"])
 BATCH = 200
-HALTED = (State.FAILED, State.CANCELLED)
 StateName = Literal["fresh", "stale", "running", "failed", "cancelled"]
 CalculationName = Annotated[str, Path(description="Such as `risk-indexes`.")]
 
@@ -148,10 +147,8 @@ def retry_job(request: Request, calculation: CalculationName, id: Id) -> dict[st
 
     What it waits for is retried too. In any other state nothing happens.
     """
-    status: Status | None = _status(request, calculation, id)
-    if not calculations.calculation(calculation).model.objects.restrict(request.user, "change").filter(pk=id).exists():
+    status = _status(request, calculation, id)
+    if not status.subject.changeable_by(request.user):
         raise Refusal("forbidden", "Only those who may change the subject retry its calculations.")
-    while status and status.state in HALTED:
-        calculations.retry(status.calculation.name, status.subject.pk)
-        status = status.waiting_for
+    calculations.retry_halted(status)
     return _job(_status(request, calculation, id))

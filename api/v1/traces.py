@@ -11,7 +11,7 @@ from api.models import Scope
 from api.v1.guards import Request, operation
 from api.v1.problems import Refusal
 from api.v1.schemas import DEFAULT_PAGE_SIZE, Id, Page, PageNumber, PageSize, paged
-from core import calculations, provenance
+from core import provenance
 from core.intake.text import quote
 from core.models import Result
 
@@ -70,10 +70,8 @@ def get_trace(request: Request, id: Id) -> dict[str, Any]:
     Its id comes from a job, or from the table `results`.
     """
     result, found = _traced(request, id)
-    is_known = any(each.name == result.calculation for each in calculations.calculations())
-    today = calculations.status(result.calculation, result.subject_id) if is_known else None
     return {
-        "fresh": today is not None and today.fingerprint == result.fingerprint,
+        "fresh": provenance.is_current(result),
         "results": [
             {"result": step.result.pk, "depth": step.depth, "subject": step.subject}
             | {name: getattr(step.result, name) for name in OF_RESULT}

@@ -24,6 +24,7 @@ from core import calculations
 from core.errors import ConflictError, InputError
 from core.pages import Panel, panel
 from core.views.lookup import Request
+from core.views.posting import posted
 from riskcalc import networks
 
 MAX_DRAWN_NODES, MAX_DRAWN_ARCS = 150, 400
@@ -84,7 +85,7 @@ def version(request: Request, pk: int, number: int) -> HttpResponse:
     context, latest, status = _common(request, network), selectors.version_of(network).number, 200
     if request.method == "POST" and not context["can_change"]:
         raise PermissionDenied
-    form = RestoreForm(request.POST if request.method == "POST" else None, initial={"based_on": latest})
+    form = RestoreForm(posted(request), initial={"based_on": latest})
     if form.is_valid():
         try:
             saved = services.restore_version(version=shown, actor=request.user, **form.cleaned_data)
@@ -176,7 +177,7 @@ def copy(request: Request, pk: int) -> HttpResponse:
     network, user = _visible(request, pk), request.user
     if not Network.writable_by(user):
         raise PermissionDenied
-    form = CopyForm(request.POST if request.method == "POST" else None)
+    form = CopyForm(posted(request))
     if form.is_valid():
         try:
             made = services.copy_network(network=network, name=form.cleaned_data["name"], actor=user)

@@ -14,11 +14,11 @@ from barriers.register.calculations import BARRIER_PFD, LEAK_FREQUENCY
 from barriers.register.models import Element, System
 from barriers.register.summary import BarrierSummary, findings, leak_context
 from core import audit, calculations
-from core.errors import InputError
 from core.forms import RetireForm
 from core.pages import OverviewColumn, Panel, overview_column, panel
 from core.tables import ModelTable
 from core.views.lookup import Request, changeable_record, visible_table
+from core.views.posting import posted, refusals_shown
 from installations.models import Installation
 
 TAB = "Barriers"
@@ -81,14 +81,11 @@ def set_service(request: Request, pk: int, in_service: bool) -> HttpResponse:
     if record.out_of_service != in_service:
         messages.info(request, f"{record} is {state} already.")
         return redirect(back)
-    form = RetireForm(request.POST if request.method == "POST" else None, initial={"version": audit.version(record)})
+    form = RetireForm(posted(request), initial={"version": audit.version(record)})
     form.fields["reason"].widget.attrs["autofocus"] = True
     if form.is_valid():
-        try:
+        with refusals_shown(form):
             services.set_in_service(element=record, actor=request.user, in_service=in_service, **form.cleaned_data)
-        except InputError as error:
-            form.add_error(None, str(error))
-        else:
             messages.success(request, f"{record} is {state}.")
             return redirect(back)
     action = "Return to service" if in_service else "Take out of service"

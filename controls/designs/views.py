@@ -13,6 +13,7 @@ from core.pages import Panel, list_panel, panel
 from core.tables import Query, Refused, Table
 from core.views import panels
 from core.views.lookup import Request
+from core.views.posting import posted
 from installations.models import Installation
 
 MOST_INPUTS = 300
@@ -65,7 +66,7 @@ def copy(request: Request, pk: int) -> HttpResponse:
     installation = get_object_or_404(Installation.objects.restrict(request.user).active(), pk=pk)
     if not Installation.writable_by(request.user):
         raise PermissionDenied
-    form = CopyForm(request.POST if request.method == "POST" else None)
+    form = CopyForm(posted(request))
     if form.is_valid():
         try:
             option = services.copy_installation(installation=installation, actor=request.user, **form.cleaned_data)

@@ -2,7 +2,7 @@
 
 from core.calculations.base import Calculation, SplitCalculation, calculation, calculations, register
 from core.calculations.behind import not_fresh
-from core.calculations.dispatch import cancel, retry
+from core.calculations.dispatch import cancel, retry, retry_halted
 from core.calculations.reading import one_reading, shared, viewing
 from core.calculations.running import recompute, refresh
 from core.calculations.status import State, Status, require, results, status, statuses
@@ -23,6 +23,7 @@ __all__ = [
     "require",
     "results",
     "retry",
+    "retry_halted",
     "shared",
     "status",
     "statuses",

@@ -13,7 +13,7 @@ from django.dispatch import Signal
 from core import audit
 from core.calculations import confirming, parts
 from core.calculations.base import Calculation, SplitCalculation, calculations, prepare_subjects
-from core.calculations.status import State, statuses
+from core.calculations.status import State, Status, statuses
 from core.db import fetch
 from core.models import DispatchCursor, Job, Result
 from core.queue import send, wake
@@ -50,6 +50,13 @@ def retry(name: str, subject_id: int) -> None:
     Job.objects.filter(calculation=name, subject_id=subject_id).update(error="", attempts=0, cancelled=False)
     request(name, [subject_id])
     transaction.on_commit(wake)
+
+
+def retry_halted(current: Status | None) -> None:
+    """Retry a calculation that failed or was cancelled, and what it waits for. In any other state nothing happens."""
+    while current and current.state in (State.FAILED, State.CANCELLED):
+        retry(current.calculation.name, current.subject.pk)
+        current = current.waiting_for
 
 
 def cancel(name: str, subject_id: int) -> None:

@@ -14,6 +14,7 @@ from core.tables import RecordTable
 from core.views import cells, history
 from core.views.filters import parameter
 from core.views.lookup import Request, changeable_record, changeable_table, visible_table
+from core.views.posting import posted
 
 
 def _page(request: Request, form: RecordForm, record: Any = None, status: int = 200, **more: Any) -> HttpResponse:
@@ -26,7 +27,7 @@ def create(request: Request, table: str) -> HttpResponse:
     declared = changeable_table(request, table, RecordTable)
     # A list that is filtered to one installation starts the new record there.
     given = {column.name: request.GET.get(parameter(column.name), "") for column in declared.input_columns}
-    form = RecordForm(declared, request.user, request.POST if request.method == "POST" else None, texts=given)
+    form = RecordForm(declared, request.user, posted(request), texts=given)
     if form.is_valid():
         try:
             record = services.save_record(
@@ -45,7 +46,7 @@ def edit(request: Request, table: str, pk: int) -> HttpResponse:
     with snapshot():
         record = changeable_record(request, declared, pk)
         version, stored = audit.version(record), services.record_texts(table=declared, actor=user, pk=pk)
-    form = RecordForm(declared, user, request.POST if request.method == "POST" else None, texts=stored, version=version)
+    form = RecordForm(declared, user, posted(request), texts=stored, version=version)
     if not form.is_valid():
         return _page(request, form, record)
     changed, reason, opened_at = form.changed(), form.cleaned_data["_reason"], form.cleaned_data["_version"]
@@ -84,7 +85,7 @@ def set_retired(request: Request, table: str, pk: int, *, retired: bool) -> Http
         messages.info(request, f"{record} is {'retired' if retired else 'in use'} already.")
         return redirect("core:detail", declared.name, pk)
     version, verb = audit.version(record), "Retire" if retired else "Restore"
-    form = RetireForm(request.POST if request.method == "POST" else None, initial={"version": version})
+    form = RetireForm(posted(request), initial={"version": version})
     if form.is_valid():
         try:
             services.set_retired(record=record, actor=request.user, retired=retired, **form.cleaned_data)

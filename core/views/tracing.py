@@ -22,8 +22,7 @@ def trace(request: Request, pk: int) -> HttpResponse:
     context = {"title": "Where does this come from", "result": result, "trace": found, "step": found.steps[0]}
     known = next((each for each in calculations.calculations() if each.name == result.calculation), None)
     if known:
-        today = calculations.status(known.name, result.subject_id)
-        context["current"] = today is not None and today.fingerprint == result.fingerprint
+        context["current"] = provenance.is_current(result)
         context["subject_url"] = record_url(known.model, result.subject_id)
     context["result_url"] = record_url(Result, result.pk)
     if found.groups:

@@ -18,12 +18,12 @@ from django.urls import reverse_lazy
 from django.views.decorators.http import require_safe
 
 from core import accounts, audit
-from core.errors import InputError
 from core.forms import reason_field
 from core.models import Organisation, User
 from core.views import history, panels
 from core.views.lists import PAGE_ROWS
 from core.views.lookup import Request
+from core.views.posting import posted, refusals_shown
 from core.views.records import HISTORY_ROWS
 
 PASSWORD_HELP = "At least 10 characters; not a common password, a number or the user's name."
@@ -102,14 +102,11 @@ def user_edit(request: Request, pk: int | None = None) -> HttpResponse:
     _require_administrator(request)
     account = User() if pk is None else get_object_or_404(User, pk=pk)
     title, initial = ("New user", {}) if pk is None else (f"User {account}", {"version": audit.version(account)})
-    form = UserForm(request.POST if request.method == "POST" else None, instance=account, initial=initial)
+    form = UserForm(posted(request), instance=account, initial=initial)
     if form.is_valid():
         password, version, reason = (form.cleaned_data[name] for name in ("new_password", "version", "reason"))
-        try:
+        with refusals_shown(form):
             accounts.save_user(user=account, actor=request.user, password=password, version=version, reason=reason)
-        except InputError as error:
-            form.add_error(None, str(error))
-        else:
             messages.success(request, f"Saved {account}.")
             if account != request.user:
                 return redirect("core:users")

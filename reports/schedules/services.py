@@ -20,6 +20,7 @@ from core.errors import InputError
 from core.mail.services import MAX_ATTACHED_BYTES, Attachment
 from core.queue import send
 from core.services import lock_record
+from reports.responses import XLSX
 from reports.schedules import selectors
 from reports.schedules.models import ReportSchedule, ScheduledReport
 
@@ -32,7 +33,6 @@ State = ScheduledReport.State
 LEASE = "scheduled report"
 BACK_OFF = tuple(timedelta(minutes=minutes) for minutes in (1, 5, 30, 120, 720))
 MAX_ATTEMPTS = len(BACK_OFF) + 1
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def tick(now: datetime | None = None) -> list[int]:

@@ -9,39 +9,11 @@ from core.pages import Panel, list_panel, panel
 from core.tables import ModelTable, Query
 from core.views.lookup import Request
 from installations.models import Installation
-from riskcalc.shipping.spills import LOWER_LIMITS_T, UPPER_LIMITS_T, Sources, tonnes_per_year
 from riskcalc.shipping.windfarms import read_boundary
-from shipping.sites.assessment import impact_notices
 from shipping.sites.calculations import SHIP_IMPACT
 from shipping.sites.models import ShipExposure, WindFarm
-
-MAX_LEGS = 10
-
-
-def _figures(output: dict[str, Any]) -> dict[str, Any]:
-    causes = []
-    for source in Sources.from_data(output["sources"]):
-        by_class = source.spills_per_year.sum(axis=0)
-        causes.append(
-            {
-                "label": f"{source.cause.replace('_', ' ').capitalize()}s",
-                "collisions": source.accidents_per_year,
-                "spills": float(by_class.sum()),
-                "t_per_year": float(tonnes_per_year(by_class)),
-                "by_class": by_class.tolist(),
-            }
-        )
-    limits = zip(LOWER_LIMITS_T, UPPER_LIMITS_T, strict=True)
-    return {
-        "causes": causes,
-        "sizes": [
-            (f"{low:,.0f}–{high:,.0f}", [cause["by_class"][index] for cause in causes])
-            for index, (low, high) in enumerate(limits)
-        ],
-        "legs": output["legs"][:MAX_LEGS],
-        "leg_count": len(output["legs"]),
-        "notices": impact_notices(output),
-    }
+from shipping.sites.summary import MAX_LEGS as MAX_LEGS
+from shipping.sites.summary import impact_figures
 
 
 @panel(Installation, order=50, tab="Shipping")
@@ -54,7 +26,7 @@ def ship_impact(request: Request, record: Installation) -> Panel:
         "can_change": ShipExposure.writable_by(request.user),
     }
     if status and status.latest:
-        context |= _figures(status.latest.output) | {"year": status.latest.inputs["year"]}
+        context |= impact_figures(status.latest.output) | {"year": status.latest.inputs["year"]}
     return Panel("Ship impact", "shipping/_ship_impact.html", context, statuses=[status] if status else [])
 
 

@@ -9,9 +9,10 @@ from core.errors import InputError
 from core.models import User
 from core.views import history
 from core.views.lookup import Request
+from core.views.posting import posted, refusals_shown
 from core.views.records import HISTORY_ROWS
 from signin import events, identities, mfa, selectors, throttle
-from signin.forms import ReasonForm, refusals_shown
+from signin.forms import ReasonForm
 from signin.views.account import facts, form_page
 
 
@@ -20,7 +21,7 @@ def user_sign_in(request: Request, pk: int) -> HttpResponse:
     if not request.user.is_administrator:
         raise PermissionDenied
     user = get_object_or_404(User, pk=pk)
-    form = ReasonForm(request.POST if request.method == "POST" else None)
+    form = ReasonForm(posted(request))
     if form.is_valid():
         with refusals_shown(form):
             messages.success(request, _act(request, user, request.POST.get("action"), form.cleaned_data["reason"]))

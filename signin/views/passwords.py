@@ -13,8 +13,9 @@ from django.views.decorators.http import require_http_methods
 
 from core import accounts
 from core.views import users
+from core.views.posting import posted, refusals_shown
 from signin import events, resets, selectors, throttle
-from signin.forms import ResetForm, refusals_shown, with_wait
+from signin.forms import ResetForm, with_wait
 
 
 class ChangeForm(PasswordChangeForm):
@@ -90,7 +91,7 @@ def reset_confirm(request: HttpRequest) -> HttpResponse:
     if (user := resets.user_for(key)) is None:
         messages.error(request, resets.DEAD_LINK)
         return redirect("password_reset")
-    form = SetPasswordForm(user, request.POST if request.method == "POST" else None)
+    form = SetPasswordForm(user, posted(request))
     form.fields["new_password1"].help_text = f"{users.PASSWORD_HELP} Setting it revokes your API tokens."
     if form.is_valid():
         with refusals_shown(form):

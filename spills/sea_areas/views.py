@@ -9,10 +9,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from core.access import is_administrator
-from core.errors import InputError
 from core.pages import Panel, list_panel, panel
 from core.tables import Query, Table
 from core.views.lookup import Request
+from core.views.posting import posted, refusals_shown
 from installations.models import SeaArea
 from shipping.parameters.models import ShippingScenario
 from shipping.parameters.selectors import baseline
@@ -65,16 +65,13 @@ def adopt(request: Request) -> HttpResponse:
     if not Scenario.writable_by(user):
         raise PermissionDenied
     initial = {"location": request.GET.get("location", "")}
-    form = AdoptForm(request.POST if request.method == "POST" else None, initial=initial)
+    form = AdoptForm(posted(request), initial=initial)
     own = {} if is_administrator(user) else {"operator": str(user.organisation)}
     if own:
         del form.fields["operator"]
     if form.is_valid():
-        try:
+        with refusals_shown(form):
             adopted = services.adopt_location(actor=user, **form.cleaned_data, **own)
-        except InputError as error:
-            form.add_error(None, str(error))
-        else:
             messages.success(request, str(adopted))
             return redirect("core:detail", "installations", adopted.installation.pk)
     context = {"title": "Make spill scenarios of a location", "form": form, "assumptions": services.ASSUMPTIONS}
