@@ -78,7 +78,7 @@ def load_oils(table: RecordTable, load: Load) -> None:
     if record := read_adios_file(load.data, load.options.encoding, load.report.notes):
         rows = [_adios_row(table, load, *record)]
     else:
-        rows = Incoming.from_parsed(load.parse(load.read(table.file_columns), table.file_columns))
+        rows = table.incoming(load)
     table.store(load, rows)
     changed = {fold(change.key) for change in load.report.changes}
     for oil in Oil.objects.all():

@@ -7,7 +7,7 @@ from core.columns import optional_operator
 from core.errors import InputError
 from core.intake import Choice, Column, Integer, Number, Problem, Text
 from core.models import Result
-from core.tables import Field, Incoming, Load, Query, RecordTable, Reference, ResultTable, Row, register
+from core.tables import Field, Load, Query, RecordTable, Reference, ResultTable, Row, register
 
 LIST_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
 
@@ -34,7 +34,7 @@ class Networks(RecordTable):
             loading.load_network(self, load)
             return
         # The exported list holds no nodes, so it can only change networks that exist.
-        rows = Incoming.from_parsed(load.parse(load.read(self.file_columns), self.file_columns))
+        rows = self.incoming(load)
         for row in rows:
             if not row.problems and not self.visible(load.actor).filter(name__iexact=row.values["name"]).exists():
                 cause = "is no network yet, and a list holds no nodes. Load a BIF, XDSL, NET or XMLBIF file"
@@ -81,7 +81,7 @@ class Evidence(RecordTable):
             yield "state", f"{entry.node} has {other.kind} evidence for {other.state} already. Retire that first."
 
     def load(self, load: Load) -> None:
-        rows = Incoming.from_parsed(load.parse(load.read(self.file_columns), self.file_columns))
+        rows = self.incoming(load)
         loading.load_evidence(self, load, rows)
 
 

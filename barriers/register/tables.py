@@ -12,6 +12,7 @@ from barriers.register import leak_tables, result_tables, selectors, services  #
 from barriers.register.columns import ASSUMED, GROUP, SOURCE, YEAR
 from barriers.register.model import Barriers, StructureError, UnknownError
 from barriers.register.models import MAX_TESTS, BarrierTest, Element, Function, Member, StatedPfd, System
+from core.columns import LONG_TEXT, minor
 from core.errors import InputError
 from core.intake import Boolean, Choice, Column, Integer, Number, Text
 from core.tables import Field, Load, RecordTable, Reference, register
@@ -21,14 +22,9 @@ from installations.tables import INSTALLATION
 from riskcalc.reliability import MAX_ITEMS
 
 Problems = Iterable[tuple[str, str]]
-LONG_TEXT = Text(max_length=2000, multiline=True)
 
 
-def _minor(name: str, kind: Any, help: str, **more: Any) -> Field:
-    return Field(name, kind, required=False, listed=False, help=help, **more)
-
-
-DESCRIPTION = _minor("description", LONG_TEXT, "")
+DESCRIPTION = minor("description", LONG_TEXT, "")
 FUNCTION = Reference(
     "function",
     model=Function,
@@ -48,7 +44,7 @@ PERFORMANCE = (
         aliases=("sil",),
         help="SIL n needs a PFD below 10^-n. With a required PFD too, both must hold.",
     ),
-    _minor("response_time_s", Number(unit="s", minimum=0), "For the record; no PFD depends on it."),
+    minor("response_time_s", Number(unit="s", minimum=0), "For the record; no PFD depends on it."),
 )
 OF_ELEMENT = (
     replace(INSTALLATION, path="element__installation"),
@@ -103,23 +99,23 @@ class Elements(_NamedTable):
         Column("kind", Choice(tuple(Element.Kind.values), {"organizational": "organisational"}), required=False),
         Column("mode", Choice(tuple(Element.Mode.values)), required=False),
         *PERFORMANCE,
-        _minor("prior_pfd", Number(above=0, maximum=1), "A generic PFD, which tests update.", label="Prior PFD"),
-        _minor(
+        minor("prior_pfd", Number(above=0, maximum=1), "A generic PFD, which tests update.", label="Prior PFD"),
+        minor(
             "prior_weight",
             Number(above=0, maximum=MAX_TESTS),
             "How many tests the prior counts as. If empty, as many as give half a failure.",
         ),
-        _minor("prior_source", LONG_TEXT, "Where the prior comes from.", path="prior_citation"),
-        _minor("prior_assumed", Boolean(), "Marks the prior as an assumption wherever it is used."),
-        _minor("window_years", Integer(minimum=1, maximum=200), "Only this many years of tests count. All if empty."),
-        _minor("discount", Number(above=0, maximum=1), "A test's weight is multiplied by this for each year of age."),
+        minor("prior_source", LONG_TEXT, "Where the prior comes from.", path="prior_citation"),
+        minor("prior_assumed", Boolean(), "Marks the prior as an assumption wherever it is used."),
+        minor("window_years", Integer(minimum=1, maximum=200), "Only this many years of tests count. All if empty."),
+        minor("discount", Number(above=0, maximum=1), "A test's weight is multiplied by this for each year of age."),
         Column(
             "status",
             Choice(tuple(Element.Status.values)),
             required=False,
             help="Out of service, its PFD is 1 in the latest year. In service if empty.",
         ),
-        _minor("status_reason", LONG_TEXT, "Why it is out of service."),
+        minor("status_reason", LONG_TEXT, "Why it is out of service."),
         DESCRIPTION,
     )
 

@@ -16,6 +16,7 @@ from controls.options.models import (
     Thresholds,
 )
 from controls.options.result_tables import GROUP, USD, USD_A_YEAR
+from core.columns import LONG_TEXT, minor
 from core.errors import InputError
 from core.intake import Boolean, Choice, Column, Date, DateTime, Integer, Kind, Number, Text
 from core.tables import Field, RecordTable, Reference, register
@@ -28,11 +29,6 @@ from spills.models import Oil
 
 Problems = Iterator[tuple[str, str]]
 SHARE, FACTOR = Number(minimum=0, maximum=1), Number(minimum=0, maximum=MAX_FACTOR)
-LONG_TEXT = Text(max_length=2000, multiline=True)
-
-
-def _minor(name: str, kind: Kind, help: str, label: str = "") -> Field:
-    return Field(name, kind, required=False, listed=False, help=help, label=label)
 
 
 NAME = Column("name", Text(), aliases=("option",))
@@ -55,10 +51,10 @@ EFFECTS = (
     ),
 )
 ECONOMY = (
-    _minor("investment_usd", Number(unit="USD", minimum=0, maximum=MAX_USD), "Paid once, at the start.", "Investment"),
-    _minor("lifetime_years", Number(minimum=0.01, maximum=200), "Of the investment.", "Lifetime in years"),
-    _minor("discount_rate", Number(minimum=0, maximum=0.5), "Real, a year: 0.05 is 5 %."),
-    _minor(
+    minor("investment_usd", Number(unit="USD", minimum=0, maximum=MAX_USD), "Paid once, at the start.", "Investment"),
+    minor("lifetime_years", Number(minimum=0.01, maximum=200), "Of the investment.", "Lifetime in years"),
+    minor("discount_rate", Number(minimum=0, maximum=0.5), "Real, a year: 0.05 is 5 %."),
+    minor(
         "other_benefits_usd",
         replace(USD, minimum=-MAX_USD, maximum=MAX_USD),
         "Besides spill costs and lives, such as production that is not lost.",
@@ -67,8 +63,8 @@ ECONOMY = (
     Column("exclusive_group", Text(), required=False, help="At most one option of a group is chosen."),
 )
 WORDS = (
-    _minor("description", LONG_TEXT, ""),
-    _minor("assumptions", LONG_TEXT, "Which of the values are assumed and not known."),
+    minor("description", LONG_TEXT, ""),
+    minor("assumptions", LONG_TEXT, "Which of the values are assumed and not known."),
 )
 
 
@@ -101,8 +97,8 @@ class ControlOptions(RecordTable):
         Column("scenarios", Text(max_length=4000), required=False, help="Codes, split by spaces. Empty is all."),
         *EFFECTS,
         *ECONOMY,
-        _minor("barrier", Text(), "An element or a system that scenarios' frequencies follow."),
-        _minor("pfd", SHARE, "The barrier's PFD with the option.", "PFD"),
+        minor("barrier", Text(), "An element or a system that scenarios' frequencies follow."),
+        minor("pfd", SHARE, "The barrier's PFD with the option.", "PFD"),
         Reference(
             "response_plan",
             model=Plan,
@@ -112,9 +108,9 @@ class ControlOptions(RecordTable):
             help="Takes the place of the plan in force, and is simulated.",
         ),
         Reference("to_oil", model=Oil, required=False, listed=False, help="Some spills are of this oil instead."),
-        _minor("oil_share", SHARE, "The share of the spills that are."),
+        minor("oil_share", SHARE, "The share of the spills that are."),
         Reference("to_area", model=SeaArea, required=False, listed=False, help="Some spills happen there instead."),
-        _minor("area_share", SHARE, "The share of the spills that do."),
+        minor("area_share", SHARE, "The share of the spills that do."),
         *WORDS,
     )
 
@@ -147,8 +143,8 @@ class AreaOptions(RecordTable):
         Column("measure", Choice(MEASURES), required=False, help="It overrules the baseline's rows of that measure."),
         Column("share", SHARE, required=False, help="Of the ships, that have the measure with the option."),
         Reference("measure_area", model=SeaArea, required=False, help="Where it applies. Empty is the sea area."),
-        _minor("ship_type", Choice(SHIP_TYPES, {"tanker": "liquid_bulk"}), "As in shipping-measures."),
-        _minor("min_dwt", Number(unit="t", above=0), "Empty is all sizes.", "From DWT"),
+        minor("ship_type", Choice(SHIP_TYPES, {"tanker": "liquid_bulk"}), "As in shipping-measures."),
+        minor("min_dwt", Number(unit="t", above=0), "Empty is all sizes.", "From DWT"),
         *EFFECTS,
         *ECONOMY,
         *WORDS,

@@ -66,9 +66,13 @@ class RecordTable(ModelTable):
         """Rules across columns, as (column, cause). Gets the record as it would be saved, from a file or a form."""
         return ()
 
+    def incoming(self, load: Load) -> list[Incoming]:
+        """The rows of a file that has this table's own columns."""
+        return Incoming.from_parsed(load.parse(load.read(self.file_columns), self.file_columns))
+
     def load(self, load: Load) -> None:
         """Strict: one bad row refuses the file. Override it to read a third party's layout, then call ``store``."""
-        self.store(load, Incoming.from_parsed(load.parse(load.read(self.file_columns), self.file_columns)))
+        self.store(load, self.incoming(load))
 
     def store(self, load: Load, rows: list[Incoming], *, tolerant: bool = False) -> None:
         """Create or update by natural key. If ``tolerant``, rows with problems are set aside and the rest stored."""

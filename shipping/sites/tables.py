@@ -1,23 +1,23 @@
+"""Public sites and ship exposure. Importing ``result_tables`` registers that too."""
+
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from core.access import Actor
+from core.columns import LONG_TEXT, minor
 from core.errors import InputError
-from core.intake import Boolean, Choice, Column, Integer, Latitude, Longitude, Number, Problem, Raw, Text
-from core.models import Result
-from core.tables import Field, Incoming, Load, Query, RecordTable, ResultTable, Row, Rows, register
+from core.intake import Choice, Column, Integer, Latitude, Longitude, Number, Problem, Text
+from core.tables import Field, Incoming, Load, Query, RecordTable, Rows, register
 from core.tables.query import ALL
 from installations import areas
-from installations.models import Installation
 from installations.tables import INSTALLATION
-from riskcalc.shipping.spills import REPRESENTATIVE_T, SIZE_CLASSES, SUBSTANCES, Sources
+from riskcalc.shipping.spills import SUBSTANCES
 from riskcalc.shipping.transfers import KINDS
 from riskcalc.shipping.windfarms import read_boundary
-from shipping.sites.assessment import NOT_ASSESSED, impact_notices
-from shipping.sites.calculations import SHIP_IMPACT
 from shipping.sites.models import Platform, ShipExposure, TransferSite, WindFarm
+from shipping.sites.result_tables import ShipImpact as ShipImpact
 
 CHANCE = Number(minimum=0, maximum=1)
 NAME = Column("name", Text(), help="Its location in the results.")
@@ -28,14 +28,10 @@ POSITION = (
 DIAMETER = Column("collision_diameter_m", Number(unit="m", above=0, maximum=10_000), help="Its width to passing ships.")
 
 
-def _minor(name: str, kind: Any, text: str, label: str = "") -> Field:
-    return Field(name, kind, required=False, listed=False, help=text, label=label)
-
-
-ASSUMPTIONS = Column("assumptions", Text(2000, multiline=True), required=False, help="Which values are assumed.")
-NOTES = (_minor("citation", Text(2000, multiline=True), "Where the values come from."), ASSUMPTIONS)
+ASSUMPTIONS = Column("assumptions", LONG_TEXT, required=False, help="Which values are assumed.")
+NOTES = (minor("citation", LONG_TEXT, "Where the values come from."), ASSUMPTIONS)
 IMPACT = (
-    _minor("substance", Choice(SUBSTANCES), "What it spills. Empty is crude_oil."),
+    minor("substance", Choice(SUBSTANCES), "What it spills. Empty is crude_oil."),
     Column(
         "stored_oil_t",
         Number(unit="t", minimum=0, maximum=1e6),
@@ -43,16 +39,16 @@ IMPACT = (
         help="In tanks and pipes. Empty takes the sizes of BRISK II, which fit a few hundred tonnes.",
     ),
     Column("risers", Integer(minimum=0, maximum=1000), required=False, help="To wells. Empty takes platform.risers."),
-    _minor("valve_pfd", CHANCE, "Of one riser's subsea valve. Empty takes platform.valve_pfd.", "Valve PFD"),
-    _minor("spill_probability", CHANCE, "When a passing vessel hits it. Empty takes platform.spill_probability."),
+    minor("valve_pfd", CHANCE, "Of one riser's subsea valve. Empty takes platform.valve_pfd.", "Valve PFD"),
+    minor("spill_probability", CHANCE, "When a passing vessel hits it. Empty takes platform.spill_probability."),
     Column(
         "dedicated_visits_per_year",
         Number(unit="1/year", minimum=0, maximum=1e6),
         required=False,
         help="By supply and standby vessels. Empty takes one platform's share of BRISK II's Table D-4.",
     ),
-    _minor("collision_probability_per_visit", CHANCE, "Needs the visits. Empty takes an assumed parameter."),
-    _minor("dedicated_spill_probability", CHANCE, "Per collision. Needs the visits. Empty takes an assumed parameter."),
+    minor("collision_probability_per_visit", CHANCE, "Needs the visits. Empty takes an assumed parameter."),
+    minor("dedicated_spill_probability", CHANCE, "Per collision. Needs the visits. Empty takes an assumed parameter."),
 )
 
 
@@ -91,10 +87,10 @@ class TransferSites(_SiteTable):
         Column("kind", Choice(KINDS, {"ship-to-ship": "sts", "bunker": "bunkering", "loading buoy": "terminal"})),
         *POSITION,
         Column("operations_per_year", Number(unit="1/year", minimum=0, maximum=1e7)),
-        _minor("substance", Choice(SUBSTANCES), "Empty is heavy_fuel_oil for bunkering, and else crude_oil."),
-        _minor(DIAMETER.name, DIAMETER.kind, "Empty takes the parameter for the kind."),
-        _minor("duration_h", Number(unit="h", above=0, maximum=8760), "Of one operation. Empty takes the parameter."),
-        _minor("presence", CHANCE, "Share of the year with an operation under way, in place of a duration."),
+        minor("substance", Choice(SUBSTANCES), "Empty is heavy_fuel_oil for bunkering, and else crude_oil."),
+        minor(DIAMETER.name, DIAMETER.kind, "Empty takes the parameter for the kind."),
+        minor("duration_h", Number(unit="h", above=0, maximum=8760), "Of one operation. Empty takes the parameter."),
+        minor("presence", CHANCE, "Share of the year with an operation under way, in place of a duration."),
         *NOTES,
     )
 
@@ -122,7 +118,7 @@ class Platforms(_SiteTable):
             required=False,
             help="One figure for all causes, which replaces the model.",
         ),
-        _minor("aggregated_spill_t", Number(unit="t", above=0), "The size of such a spill."),
+        minor("aggregated_spill_t", Number(unit="t", above=0), "The size of such a spill."),
         *NOTES,
     )
 
@@ -192,49 +188,3 @@ class ShipExposures(RecordTable):
 
     def check(self, record: ShipExposure) -> Iterator[tuple[str, str]]:
         return _check_visits(record)
-
-
-@register
-class ShipImpact(ResultTable):
-    name = "ship-impact"
-    title = "Ship impact"
-    help = "How often a collision makes an installation spill, by cause and size class."
-    calculation = SHIP_IMPACT
-    key = filters = ("installation", "cause", "size_class")
-    columns = (
-        INSTALLATION,
-        Column("cause", Choice(("dedicated_vessel", "passing_vessel"))),
-        Column("size_class", Integer(1, 7)),
-        Column("frequency_per_year", Number(unit="1/year"), required=False, label="Frequency", help="Of spills."),
-        Column("expected_t_per_year", Number(unit="t/year"), required=False, label="Expected"),
-        Column(
-            "cause_collisions_per_year",
-            Number(unit="1/year"),
-            required=False,
-            label="Collisions of the cause",
-            help="With or without a spill. The same in each size class, so do not add it up.",
-        ),
-        Column("assessed", Boolean(), help=f"No where {NOT_ASSESSED}. The figures are then empty."),
-        Field("illustrative", Boolean(), listed=False, help="Whether some of the traffic is made up."),
-        Field("assumed", Raw(), required=False, listed=False, help="The assumed parameters behind the result."),
-    )
-
-    def result_rows(self, subject: Installation, result: Result, query: Query) -> Iterator[Row]:
-        found = {source.cause: source for source in Sources.from_data(result.output["sources"])}
-        for cause in ("dedicated_vessel", "passing_vessel"):
-            source = found.get(cause)
-            for size, mass_t in zip(SIZE_CLASSES, REPRESENTATIVE_T, strict=True):
-                frequency = float(source.spills_per_year[:, size - 1].sum()) if source else None
-                yield {
-                    "cause": cause,
-                    "size_class": size,
-                    "frequency_per_year": frequency,
-                    "expected_t_per_year": frequency and frequency * mass_t,
-                    "cause_collisions_per_year": source and source.accidents_per_year,
-                    "assessed": source is not None,
-                    "illustrative": cause == "passing_vessel" and result.output["illustrative"],
-                    "assumed": "; ".join(result.output["assumed"]) or None,
-                }
-
-    def result_notices(self, subject: Installation, result: Result) -> list[str]:
-        return [f"{subject}: {notice}" for notice in impact_notices(result.output)]

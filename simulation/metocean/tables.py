@@ -4,10 +4,9 @@ from typing import Any, ClassVar
 from django.db.models import Case, Count, Exists, Max, Min, OuterRef, Q, QuerySet, Value, When
 
 from core.access import Actor
+from core.columns import optional_operator
 from core.errors import InputError
 from core.intake import Choice, Column, DateTime, Integer, Latitude, Longitude, Number, Problem, Text, normalise
-from core.models import Organisation
-from core.services import create_operator
 from core.tables import Field, Incoming, Load, RecordTable, Reference, register
 from riskcalc.metocean import Climate
 from riskcalc.metocean.generator import LIMITS
@@ -18,14 +17,7 @@ from simulation.metocean.models import Coastline, DepthGrid, MetoceanDataset, Me
 
 Kind = MetoceanDataset.Kind
 NAME = Column("name", Text())
-OPERATOR = Reference(
-    "operator",
-    model=Organisation,
-    limit={"kind": Organisation.Kind.OPERATOR},
-    create=create_operator,
-    required=False,
-    help="Without one it is reference data, which every user can read.",
-)
+OPERATOR = optional_operator("Without one it is reference data, which every user can read.")
 DESCRIPTION = Field("description", Text(max_length=2000, multiline=True), required=False, listed=False)
 
 
@@ -57,7 +49,7 @@ class FileTable(NamedTable):
         if "name" in map(normalise, load.constants) or not self._is_list(load):
             self.load_data(load)
             return
-        rows = Incoming.from_parsed(load.parse(load.read(self.file_columns), self.file_columns))
+        rows = self.incoming(load)
         for row in rows:
             if not row.problems and not self.visible(load.actor).filter(name__iexact=row.values["name"]).exists():
                 cause = "does not exist yet, and a list holds no data. Load its file with --set name=NAME"

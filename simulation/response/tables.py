@@ -3,6 +3,7 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
+from core.columns import LONG_TEXT
 from core.intake import Boolean, Choice, Column, Integer, Number, Problem, Text
 from core.models import Result
 from core.tables import Field, Incoming, Load, Query, RecordTable, Reference, Refused, ResultTable, Row, register
@@ -10,7 +11,6 @@ from installations.tables import INSTALLATION
 from riskcalc.drift.response_plan import KINDS, problems
 from simulation.response.models import EFFECTIVENESS, TIERS, Plan, PlanResource
 
-LONG_TEXT = Text(max_length=2000, multiline=True)
 TIER = Column("tier", Integer(minimum=TIERS[0], maximum=TIERS[-1]), aliases=("response_tier",))
 KIND = Column(
     "kind",
