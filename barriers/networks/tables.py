@@ -2,6 +2,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from barriers.networks import evidence, loading, selectors
+from barriers.networks.evidence_loading import load_evidence
 from barriers.networks.models import Finding, Network
 from core.columns import optional_operator
 from core.errors import InputError
@@ -82,7 +83,7 @@ class Evidence(RecordTable):
 
     def load(self, load: Load) -> None:
         rows = self.incoming(load)
-        loading.load_evidence(self, load, rows)
+        load_evidence(self, load, rows)
 
 
 @register
