@@ -70,10 +70,8 @@ def node_choice(scenario: Scenario) -> tuple[Initiating, str, str]:
 
 def _reached(register: Mapping[str, Any], names: Iterable[str]) -> tuple[dict[str, Any], list[str]]:
     """The present PFDs and the systems below these barriers, and what a reader must know about them."""
-    barriers, waiting, reached = Barriers(register), list(names), set()
-    while waiting:
-        reached.add(name := waiting.pop())
-        waiting += [each for each, _ in barriers.systems.get(name, {}).get("members", ()) if each not in reached]
+    barriers = Barriers(register)
+    reached = barriers.below(names)
     known = {name: barriers.estimate(name) for name in barriers.elements if name in reached}
     notes = [f"The PFD of {name} is assumed." for name, each in known.items() if each and each.assumed]
     notes += [f"{name} is out of service, so its PFD is 1." for name in barriers.out_of_service() if name in known]

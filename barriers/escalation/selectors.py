@@ -52,12 +52,10 @@ def escalation_inputs(installation: Installation) -> dict[str, Any]:
         raise InputError(f"The network {fault}. Choose another in escalation-models.")
     register, leaks, bound = barrier_inputs(installation), leak_inputs(installation), binding_inputs(installation)
     elements, systems = register["elements"], register["systems"]
-    years = sorted({*Barriers(register).years, *Leaks(leaks).years})
+    barriers = Barriers(register)
+    years = sorted({*barriers.years, *Leaks(leaks).years})
     named = {fold(each["barrier"]) for each in bound}
-    waiting, reached = [name for name in (*elements, *systems) if fold(name) in named], set()
-    while waiting:
-        reached.add(name := waiting.pop())
-        waiting += [member for member, _ in systems.get(name, {}).get("members", ()) if member not in reached]
+    reached = barriers.below(name for name in (*elements, *systems) if fold(name) in named)
     return {
         "network": definition(model.network) | {"name": ""},
         "outcome": [model.outcome_node, model.outcome_state],

@@ -4,7 +4,7 @@ A year without data keeps the figure of the last year that has some. Nothing is 
 """
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -103,6 +103,14 @@ class Barriers:
             else np.full(size, each.pfd)
             for name, each in self.estimates(year).items()
         }
+
+    def below(self, names: Iterable[str]) -> set[str]:
+        """These barriers, and every system and element that they rest on. Loops and retired members do no harm."""
+        waiting, reached = list(names), set()
+        while waiting:
+            reached.add(name := waiting.pop())
+            waiting += [each for each, _ in self.systems.get(name, {}).get("members", ()) if each not in reached]
+        return reached
 
     def elements_of(self, name: str) -> list[str]:
         """The elements that an element's or a system's PFD rests on."""

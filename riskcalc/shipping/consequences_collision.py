@@ -9,6 +9,7 @@ import numpy as np
 from riskcalc.errors import InvalidInputError
 from riskcalc.shipping.consequences import Spills, by_hull, capped, in_ranges
 from riskcalc.shipping.fleet import Ships, type_index
+from riskcalc.shipping.objects import STRUCK_SIZES
 from riskcalc.shipping.parameters import SUM_TOLERANCE, Parameter, Parameters, declare, probability
 from riskcalc.shipping.spills import SIZE_CLASSES
 from riskcalc.shipping.traffic import TANKER, Floats
@@ -16,7 +17,6 @@ from riskcalc.shipping.traffic import TANKER, Floats
 TANKS, HULLS = ("cargo", "bunker"), ("single", "double")
 # Table 3-5, with the gaps that its rounding leaves closed. Less than 0.1 % counts as no spill.
 FRACTION_LIMITS = {"cargo": (0.001, 0.06, 0.11, 0.17, 0.33, 0.5, 1.0), "bunker": (0.001, 0.17, 0.25, 0.33, 0.5, 1.0)}
-_SIZES = {"cargo": {4: 0.25, 5: 0.5, 6: 0.2, 7: 0.05}, "bunker": {3: 0.5, 4: 0.5}}
 _SOURCE, _DERIVED = "BRISK II, D.5.2", "Assumed from D.5.2: a single wall breaks in 98 % of hits, a double one in 16 %"
 
 declare(
@@ -34,7 +34,7 @@ declare(
             f"Share of {tank} spills in size class {size}, if that much is on board.",
             distribution=f"struck.{tank}",
         )
-        for tank, sizes in _SIZES.items()
+        for tank, sizes in STRUCK_SIZES.items()
         for size, share in sizes.items()
     ),
 )
@@ -63,7 +63,9 @@ class SpillFractions:
 
 
 def _simple(ships: Ships, tank: str, hull: str, parameters: Parameters) -> Floats:
-    shares = dict(zip(_SIZES[tank], parameters.shares(f"struck.{tank}_size_{k}" for k in _SIZES[tank]), strict=True))
+    shares = dict(
+        zip(STRUCK_SIZES[tank], parameters.shares(f"struck.{tank}_size_{k}" for k in STRUCK_SIZES[tank]), strict=True)
+    )
     by_class = [shares.get(size, 0.0) for size in SIZE_CLASSES]
     if tank == "bunker":
         chance = parameters["struck.bunker_spill"] * (

@@ -13,6 +13,8 @@ from riskcalc.shipping.spills import SIZE_CLASSES, Array, of_substance
 __all__ = ["Passing", "Traffic"]
 
 BUNKER_OIL, CARGO_OIL = "heavy_fuel_oil", "crude_oil"  # Assumed: Appendix D names no oil types.
+# By tank and size class: the shares of a struck ship's spills, whether it is stationary or under way (D.3.2).
+STRUCK_SIZES = {"cargo": {4: 0.25, 5: 0.5, 6: 0.2, 7: 0.05}, "bunker": {3: 0.5, 4: 0.5}}
 
 
 def size_distribution(name: str, shares: Mapping[int, float], source: str, spill: str) -> Iterator[Parameter]:
@@ -49,9 +51,11 @@ declare(
     probability("object.tanker_spill_probability", 0.10, _D52, "That a struck tanker spills oil."),
     probability("object.cargo_share", 0.70, _D52, "Share of a tanker's spills that are cargo; the rest is bunker."),
     probability("object.other_spill_probability", 0.03, _D52, "That another struck ship spills bunker oil."),
-    *size_distribution("object.bunker", {3: 0.5, 4: 0.5}, "BRISK II, D.3 and D.4", "bunker spills after a collision"),
     *size_distribution(
-        "object.cargo", {4: 0.25, 5: 0.5, 6: 0.2, 7: 0.05}, "BRISK II, D.3.2 and D.4", "cargo spills by passing vessels"
+        "object.bunker", STRUCK_SIZES["bunker"], "BRISK II, D.3 and D.4", "bunker spills after a collision"
+    ),
+    *size_distribution(
+        "object.cargo", STRUCK_SIZES["cargo"], "BRISK II, D.3.2 and D.4", "cargo spills by passing vessels"
     ),
 )
 
