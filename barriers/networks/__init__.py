@@ -1,0 +1,1 @@
+"""Bayesian networks, their versions, their evidence and their editor."""

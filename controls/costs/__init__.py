@@ -1,0 +1,1 @@
+"""Cost functions, and the expected cost of spills."""

@@ -1,0 +1,1 @@
+"""Control options, their ranking and the decisions on them."""

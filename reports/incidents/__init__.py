@@ -1,0 +1,1 @@
+"""An operator's incident log, whose process leaks feed the leak history."""

@@ -1,0 +1,1 @@
+"""Reports that are produced and mailed once a year."""

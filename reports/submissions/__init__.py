@@ -1,0 +1,1 @@
+"""Preparing, checking, approving and sending a submission."""

@@ -1,0 +1,1 @@
+"""Departures from the published parameters, shipping scenarios with their measures, and grounding areas."""

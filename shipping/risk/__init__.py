@@ -1,0 +1,1 @@
+"""A shipping scenario's accident and spill frequencies, and their calibration against history."""

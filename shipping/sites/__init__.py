@@ -1,0 +1,1 @@
+"""Transfer sites, platforms and wind farms, and ship impact on an operator's own installation."""

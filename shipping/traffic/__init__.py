@@ -1,0 +1,1 @@
+"""The route net, its traffic and its classes of ship."""

@@ -1,0 +1,1 @@
+"""Coastal studies, and the arrival of oil at sensitive points."""

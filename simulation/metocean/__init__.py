@@ -1,0 +1,1 @@
+"""Wind and current datasets, coastlines and depth grids."""

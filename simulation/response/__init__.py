@@ -1,0 +1,1 @@
+"""Response plans, and the share of time in which their resources can work."""
