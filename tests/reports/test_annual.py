@@ -76,7 +76,8 @@ def test_one_position_gives_one_archival_pdf_in_which_markup_is_text(db):
     assert first == second
 
     cover, contents, summary, changes, *_ = reading.pages(first.pdf)
-    assert MARKUP in cover and f"{YEAR} to date" in cover and str(first.head) in cover
+    assert MARKUP.replace(" ", "") in cover.replace(" ", "")  # Where the title wraps depends on the system's fonts.
+    assert f"{YEAR} to date" in cover and str(first.head) in cover
     assert "Summary" in contents and "5.0000 t per year" in summary and "Changes since the last report" in changes
     pdf = pypdf.PdfReader(io.BytesIO(first.pdf))
     assert pdf.attachments["annual-report-data.xlsx"] == [first.workbook]
