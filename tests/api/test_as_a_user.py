@@ -10,6 +10,7 @@ import pytest
 
 from api.v1.openapi import document
 from core import calculations
+from riskregister.validation import published
 from tests.api.support import secret_for
 from tests.factories import load_text, make_installation, make_user
 from tests.reports.inputs import SCENARIOS
@@ -20,10 +21,10 @@ EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
 def test_the_notebook_gives_the_figures_of_the_papers_table():
     """Sums over Table 1 of Bonvicini, Martina and Cozzani (2026), as in docs/methods/risk-indexes.md."""
     cells = runpy.run_path(str(EXAMPLES / "riskcalc_notebook.py"))
-    assert cells["expected_t_per_year"] == pytest.approx(14.519, abs=5e-4)
-    assert cells["share"]["blowouts from production wells"] == pytest.approx(0.676, abs=5e-4)
-    assert cells["curve"].at(1) == pytest.approx(1.7036e-2, abs=5e-7)
-    assert cells["curve"].at(1000) == pytest.approx(1.141e-3, abs=5e-7)
+    assert cells["expected_t_per_year"] == pytest.approx(published.PRUDENCE_T_PER_YEAR, abs=5e-4)
+    assert cells["share"]["blowouts from production wells"] == pytest.approx(published.PRUDENCE_BLOWOUT_SHARE, abs=5e-4)
+    assert cells["curve"].at(1) == pytest.approx(published.PRUDENCE_SPILLS_PER_YEAR, abs=5e-7)
+    assert cells["curve"].at(1000) == pytest.approx(published.PRUDENCE_1000_T_PER_YEAR, abs=5e-7)
     assert cells["curve"].at(100_000) == pytest.approx(3.06e-5)  # S4 alone
     assert cells["ashore"].t_per_year == pytest.approx(9.1e-4 * 50)
 

@@ -20,43 +20,22 @@ from reports.services import _summary_html
 from riskregister.demo import goliat
 from riskregister.demo.case import load_case
 from riskregister.embedded.presence import wait_until
+from riskregister.validation.published import (
+    GOLIAT_TABLE_1,
+    GOLIAT_TABLE_2,
+    GOLIAT_TOLERANCE,
+    GOLIAT_YEARS,
+    goliat_escalation,
+)
 from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 from tests.pages.support import Page, signed_in, url
 
-YEARS = range(2010, 2017)
-TABLE_1 = {2010: (0.720, 0.246, 0.0339), 2011: (0.721, 0.247, 0.0324)}
-TABLE_2 = {
-    "Leak detection, small leak": (1.44e-2, 1.44e-2, 1.44e-2, 1.64e-2, 1.64e-2, 1.64e-2, 1.84e-2),
-    "Leak detection, medium leak": (4.48e-3, 4.48e-3, 4.48e-3, 4.51e-3, 4.51e-3, 4.51e-3, 4.55e-3),
-    "Leak detection, large leak": (4.40e-3,) * 7,
-    "Blowdown, small leak": (2.34e-2, 4.84e-2, 3.34e-2, 2.14e-2, 2.54e-2, 1.94e-2, 2.24e-2),
-    "Blowdown, medium leak": (9.59e-2, 2.06e-1, 1.41e-1, 8.66e-2, 1.05e-1, 7.72e-2, 9.12e-2),
-    "Blowdown, large leak": (1.79e-1, 3.67e-1, 2.59e-1, 1.62e-1, 1.96e-1, 1.45e-1, 1.71e-1),
-    "Depressurisation, small leak": (1.50e-2, 1.40e-2, 1.50e-2, 2.00e-2, 1.70e-2, 2.30e-2, 1.80e-2),
-    "Depressurisation, medium leak": (7.28e-2, 6.81e-2, 7.28e-2, 9.61e-2, 8.22e-2, 1.10e-1, 8.68e-2),
-    "Depressurisation, large leak": (1.40e-1, 1.32e-1, 1.40e-1, 1.83e-1, 1.58e-1, 2.08e-1, 1.66e-1),
-    "Deluge system": (7.69e-3, 1.87e-1, 6.69e-3, 3.22e-2, 1.57e-2, 1.37e-2, 8.19e-3),
-    "Inflow shut-off valve": (2.25e-2, 3.25e-2, 2.10e-2, 1.70e-2, 1.25e-2, 1.30e-2, 2.00e-2),
-}
 PUMP = """network pump {}
 variable Pump { type discrete [ 2 ] { runs, stops }; }
 variable Spread { type discrete [ 2 ] { yes, no }; }
 probability ( Pump ) { table 0.7, 0.3; }
 probability ( Spread | Pump ) { (runs) 0.1, 0.9; (stops) 0.6, 0.4; }
 """
-
-
-def closed_form(sizes=TABLE_1[2011], detector=0.01, valve=0.044, deluge=0.187, psv=0.014, shut_off=0.0325):
-    """Goliat in 2011. A harmful fire, and then no passive protection, no relief, and no active barrier."""
-    total = 0
-    for share, n, k, gas, liquid in zip(
-        sizes, (1, 5, 10), (1, 2, 3), (0.01, 0.05, 0.2), (0.01, 0.02, 0.05), strict=True
-    ):
-        fire = 0.7 * gas * (0.5 + 0.2) + 0.3 * liquid
-        detected = 0.9956 * (1 - detector**k)
-        active = 1 - detected + detected * (1 - 0.9956 * (1 - valve) ** n) * deluge * shut_off
-        total += share / sum(sizes) * fire * 0.01 * (1 - (1 - psv) ** n) * active
-    return total
 
 
 def close(value, rel=1e-9):
@@ -98,16 +77,19 @@ class TestGoliat:
     def test_the_systems_give_table_2(self, result):
         found = {(row["element"], row["year"]): row["pfd"] for row in export_rows("barrier-pfd")}
         found |= {(row["system"], row["year"]): row["pfd"] for row in export_rows("system-pfd")}
-        for name, printed in TABLE_2.items():
-            # The paper adds the logic unit's 0.0044 where we multiply (up to 0.44 %), and rounds (up to 0.35 %).
-            tolerance = 0.011 if "detection" in name else 0.008
-            assert [found[name, year] for year in YEARS] == close(printed, tolerance), name
+        for name, printed in GOLIAT_TABLE_2.items():
+            tolerance = GOLIAT_TOLERANCE[name]
+            assert [found[name, year] for year in GOLIAT_YEARS] == close(printed, tolerance), name
             assert [year["pfds"][name] for year in result.output["years"]] == close(printed, tolerance), name
 
-    def test_the_figures_are_the_closed_form(self, result):
+    def test_the_figures_are_the_goliat_escalation(self, result):
         first, second, *_ = export_rows("escalation")
-        assert first["probability"] == close(closed_form(TABLE_1[2010], 0.01, 0.019, 0.00769, 0.015, 0.0225))
-        assert (second["probability"], second["frequency_per_year"]) == close((closed_form(), 0.2 * closed_form()))
+        assert first["probability"] == close(
+            goliat_escalation(GOLIAT_TABLE_1[2010], 0.01, 0.019, 0.00769, 0.015, 0.0225)
+        )
+        assert (second["probability"], second["frequency_per_year"]) == close(
+            (goliat_escalation(), 0.2 * goliat_escalation())
+        )
         assert {"Ignition prevention", "Leak frequency", "Passive fire protection"} < set(second["assumed"].split("; "))
         assert "Blowdown valve" in second["no_uncertainty"] and "Blowdown valve" not in second["assumed"]
 
@@ -123,8 +105,8 @@ class TestGoliat:
     def test_importance(self, result):
         rows = {row["name"]: row for row in export_rows("escalation-importance", year=2011)}
         for name, key in (("Blowdown valve", "valve"), ("deluge", "deluge"), ("Gas detector", "detector")):
-            failed, perfect, row = closed_form(**{key: 1}), closed_form(**{key: 0}), rows[name]
-            expected = (failed - perfect, failed / closed_form(), closed_form() / perfect)
+            failed, perfect, row = goliat_escalation(**{key: 1}), goliat_escalation(**{key: 0}), rows[name]
+            expected = (failed - perfect, failed / goliat_escalation(), goliat_escalation() / perfect)
             assert (row["birnbaum"], row["risk_achievement"], row["risk_reduction"]) == close(expected)
         assert rows["passive_fire_protection"]["risk_reduction"] is None
 
@@ -133,10 +115,12 @@ class TestGoliat:
         assert max(summary.years, key=lambda year: year.value).year == 2015
         assert summary.year("2011").main_cause == "Deluge (Deluge system)"
         perfect = {"Gas detector": 0, "Detection logic unit": 0}
-        assert max(YEARS, key=lambda year: probability(result.inputs, year=year, pfds=perfect)) == 2011
+        assert max(GOLIAT_YEARS, key=lambda year: probability(result.inputs, year=year, pfds=perfect)) == 2011
 
     def test_any_node_with_other_pfds(self, result):
-        assert probability(result.inputs, year=2011, pfds={"blowdown valve": 0.2}) == close(closed_form(valve=0.2))
+        assert probability(result.inputs, year=2011, pfds={"blowdown valve": 0.2}) == close(
+            goliat_escalation(valve=0.2)
+        )
         systems = {f"Leak detection, {size} leak": 0.5 for size in ("small", "medium", "large")}
         found = probability(result.inputs, year=2010, node="deluge", state="fails", pfds=systems)
         assert found == close(0.5 + 0.5 * 0.00769)
@@ -148,7 +132,7 @@ class TestGoliat:
         client, head = signed_in(make_user("viewer", installation.operator)), audit.events(SYSTEM).count()
         address = reverse("barriers:what-if", args=[installation.pk])
         typed = {"try": 1, "year": 2011, "pfd:Blowdown valve": "0,2", "out:Deluge system": "on"}
-        expected = closed_form(valve=0.2, deluge=1) / closed_form()
+        expected = goliat_escalation(valve=0.2, deluge=1) / goliat_escalation()
         assert f"Factor {expected:.2f}" in Page(client.get(address, typed)).text
         assert "Factor" not in Page(client.get(address, typed | {"pfd:Gas detector": "2"})).text
         assert audit.events(SYSTEM).count() == head
@@ -158,7 +142,7 @@ class TestGoliat:
         Element.objects.filter(name="Deluge system").update(status="out_of_service")
         status = status_of("Goliat")
         *earlier, latest = status.result.output["years"]
-        expected = closed_form((0.708, 0.254, 0.0378), 0.014, 0.018, 1, 0.018, 0.02)
+        expected = goliat_escalation((0.708, 0.254, 0.0378), 0.014, 0.018, 1, 0.018, 0.02)
         assert earlier == result.output["years"][:-1] and latest["probability"] == close(expected)
         assert latest["probability_in_service"] == close(result.output["years"][-1]["probability"])
         client = signed_in(make_user("viewer", status.subject.operator))

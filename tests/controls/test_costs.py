@@ -9,6 +9,7 @@ from reports.sections import costs
 from reports.selectors import Subject
 from riskregister.demo import prudence
 from riskregister.demo.case import load_case
+from riskregister.validation import published
 from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 from tests.pages.support import Page, signed_in, url
 from tests.spills.cases import A_WITH, A_WITHOUT, load_budgets, load_scenarios
@@ -44,7 +45,7 @@ def usd(*where):
 
 def test_prudence_costs_28896_usd_a_year():
     load_case(prudence.WITHOUT_STUDY, SYSTEM)
-    assert round(cost()["expected_usd_per_year"]) == 28_896
+    assert round(cost()["expected_usd_per_year"]) == published.PRUDENCE_USD_PER_YEAR
     assert cost()["cost_function"] == "Published default"
 
 

@@ -16,6 +16,7 @@ from reports.sections import controls
 from reports.selectors import Subject
 from riskregister.demo import baltic, prudence
 from riskregister.demo.case import load_case
+from riskregister.validation import published
 from shipping.parameters.models import ShippingScenario
 from shipping.risk import selectors
 from spills.changes.states import figures
@@ -76,8 +77,11 @@ def test_the_interfaces_columns_are_enough_for_prudence():
     output()
     safer, rarer, smaller = sorted(export_rows("control-ranking"), key=lambda row: row["rank"])
     assert (safer["name"], safer["net_benefit_usd"], safer["cats_usd_per_t"]) == ("Safer", 5000, None)
-    assert rarer["averted_cost_usd"] == approx(28_896 / 2, abs=0.5) and rarer["cost_effective"]
-    assert smaller["averted_cost_usd"] == approx(28_896 * (1 - 0.5**0.68), abs=0.5) and not smaller["cost_effective"]
+    assert rarer["averted_cost_usd"] == approx(published.PRUDENCE_USD_PER_YEAR / 2, abs=0.5) and rarer["cost_effective"]
+    assert (
+        smaller["averted_cost_usd"] == approx(published.PRUDENCE_USD_PER_YEAR * (1 - 0.5**0.68), abs=0.5)
+        and not smaller["cost_effective"]
+    )
     assert rarer["cats_usd_per_t"] == approx(10_000 / (14.5 / 2), rel=0.01)
 
 

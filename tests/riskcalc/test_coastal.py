@@ -6,23 +6,17 @@ import shapely
 
 from riskcalc import coastal
 from riskcalc.coastal_ellipse import Slick
+from riskregister.validation import published
 
-DENSITY = 876.5  # The relative density difference times barrels per tonne is then 1.04.
-TABLE_9 = {  # Q and R in metres after 1, 5 and 9 hours at 14 m/s.
-    70: ([625.72, 935.67, 1083.78], [2354.85, 6717.37, 10068.61]),
-    700: ([1346.36, 2013.28, 2331.97], [3075.49, 7794.98, 11316.80]),
-    7000: ([2900.03, 4336.56, 5023.01], [4629.16, 10118.26, 14007.84]),
-}
+DENSITY, TABLE_9 = published.GIBRALTAR_DENSITY_KG_M3, published.GIBRALTAR_TABLE_9
 
 
 def test_table_6():
-    assert coastal.size_probabilities([261, 72, 44]) == pytest.approx([0.692, 0.191, 0.117], abs=5e-4)
+    table = published.GIBRALTAR_TABLE_6
+    assert coastal.size_probabilities(list(table)) == pytest.approx(list(table.values()), abs=5e-4)
 
 
-@pytest.mark.parametrize(
-    ("wind", "printed"),
-    [(0.21, 3.14e-7), (0.005, 7.47e-9), (0.032, 4.78e-8), (0.015, 2.24e-8), (0.02, 2.99e-8), (0.0125, 1.86e-8)],
-)
+@pytest.mark.parametrize(("wind", "printed"), published.GIBRALTAR_TABLE_8.items())
 def test_table_8_from_table_7(wind, printed):
     assert coastal.scenario_frequency(7.83e-6, 1, 72 / 377, wind) == pytest.approx(printed, rel=0.005)
 
@@ -72,5 +66,6 @@ def test_a_derived_table_says_where_the_wind_comes_from():
 
 
 def test_drift_straight_from_site_1_to_tangier():
-    slicks = [Slick(70, DENSITY, wind, 270, (0.6 + 0.035 * wind, 0)) for wind in (1.5, 14, 24)]
-    assert [each.arrival_h([[24_560, 0]], [0], 24)[0] for each in slicks] == pytest.approx([10.1, 5.4, 3.8], abs=0.06)
+    slicks = [Slick(70, DENSITY, wind, 270, (0.6 + 0.035 * wind, 0)) for wind in published.TANGIER_HOURS]
+    derived = [hours for _, hours in published.TANGIER_HOURS.values()]
+    assert [each.arrival_h([[24_560, 0]], [0], 24)[0] for each in slicks] == pytest.approx(derived, abs=0.06)

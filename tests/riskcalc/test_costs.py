@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from riskcalc.costs import DEFAULT, CostFunction, expected_cost
+from riskregister.validation import published
 
 
 def test_the_default_gives_the_papers_cost_per_tonne():
-    masses = np.array([100, 1000, 10_000])
-    assert (DEFAULT.cost_usd(masses) / masses).round().tolist() == [8236, 3942, 1887]
+    masses = np.array(list(published.USD_PER_T))
+    assert (DEFAULT.cost_usd(masses) / masses).round().tolist() == list(published.USD_PER_T.values())
 
 
 def test_exponential_sizes_give_the_gamma_function():

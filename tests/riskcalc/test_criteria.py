@@ -3,10 +3,11 @@ import pytest
 
 from riskcalc.criteria import Band, LimitLine, band, frequency_index, severity_index
 from riskcalc.indexes import Spill, risk_curve
+from riskregister.validation import published
 
 
 def test_the_frequency_index_is_imos():
-    assert [frequency_index(each) for each in (10, 0.1, 1e-3, 1e-5)] == [7, 5, 3, 1]
+    assert {each: frequency_index(each) for each in published.FREQUENCY_INDEX} == published.FREQUENCY_INDEX
     assert [frequency_index(each) for each in (3.1e-3, 3.2e-3, 1e-7)] == [3, 4, -1]  # The root of 10 is 3.16.
 
 

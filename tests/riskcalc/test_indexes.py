@@ -11,6 +11,7 @@ from scipy import stats
 from riskcalc import indexes
 from riskcalc.errors import InvalidInputError
 from riskcalc.indexes import Spill, expected_mass, released_mass_t, risk_curve, shares
+from riskregister.validation import published
 
 quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
 masses = st.one_of(st.sampled_from([0.0, 1.0, 2.5, 621.0]), st.integers(1, 10**8).map(lambda kg: kg / 1000))
@@ -34,7 +35,9 @@ def test_ties_are_one_step_and_the_mass_itself_counts():
 
 
 def test_a_run_weighs_by_its_own_scenarios_number_of_runs():
-    assert Spill(9.10e-4, np.ones(230)).run_frequency_per_year == pytest.approx(3.96e-6, abs=0.005e-6)
+    assert Spill(9.10e-4, np.ones(230)).run_frequency_per_year == pytest.approx(
+        published.PRUDENCE_RUN_OF_S10_PER_YEAR, abs=0.005e-6
+    )
     assert expected_mass([Spill(0.1, [10] * 100), Spill(0.1, [30, 50])]).t_per_year == pytest.approx(5)
 
 

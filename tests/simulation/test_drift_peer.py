@@ -8,9 +8,9 @@ import pytest
 from pyproj import Geod
 
 from riskcalc.oils import BUILT_IN
+from riskregister.validation import published
 from tests.simulation.drift_support import drift
 
-TRAJECTORIES = ("current_only", "wind_only", "wind_current", "north_sea_lat", "arctic", "dateline")
 RECORDS = {"NO00087": "Statfjord C", "EC04026": "Marine diesel", "NO00051": "IFO 380"}
 AS_THE_PEER = {"windage": 0.03, "diffusivity": 0}
 LIKE_FOR_LIKE = {"film_mm": 1, "without": "entrainment"}
@@ -56,9 +56,20 @@ def evaporated(shared_data, record, oil, wind, sea_c, **options):
     return [(hour, shares[hour], rows[hour]["evaporated_t"] / mass_t) for hour in (6, 12, 24)]
 
 
-@pytest.mark.parametrize("case", TRAJECTORIES)
+def test_the_values_in_the_validation_are_those_of_the_peers_files(shared_data):
+    for case, track in published.OPENOIL_TRACKS.items():
+        (row,) = peer_rows(shared_data, "trajectories", case=case, hour=120)
+        names = ("lat0", "lon0", "wind_u", "wind_v", "cur_u", "cur_v", "lat", "lon", "geodesic_km")
+        assert [*track.start, *track.wind, *track.current, *track.end, track.km] == [float(row[name]) for name in names]
+    records = {oil: record for record, oil in RECORDS.items()}
+    for (oil, wind, sea_c), shares in published.OPENOIL_EVAPORATED.items():
+        rows = peer_rows(shared_data, "budget_mixing_off", adios_id=records[oil], wind_ms=wind, sea_temp_C=sea_c)
+        assert tuple(float(row["f_evaporated"]) for row in rows if row["hour"] in ("6", "24")) == shares
+
+
+@pytest.mark.parametrize("case", published.OPENOIL_TRACKS)
 def test_trajectories(shared_data, case):
-    assert all(share < 0.002 for *_, share in misses(shared_data, case))
+    assert all(share < published.OPENOIL_TRACK_TOLERANCE for *_, share in misses(shared_data, case))
 
 
 @pytest.mark.parametrize("record", RECORDS)
@@ -68,7 +79,7 @@ def test_evaporation(shared_data, record, wind, sea_c, options):
     for oil in (shared_data / "oils" / f"{record}.json", RECORDS[record]):
         for hour, theirs, ours in evaporated(shared_data, record, oil, wind, sea_c, **options):
             if not (options and (record, wind, sea_c, hour) == KNOWN_MISS):
-                assert ours == pytest.approx(theirs, abs=0.08)
+                assert ours == pytest.approx(theirs, abs=published.OPENOIL_EVAPORATION_TOLERANCE)
 
 
 @pytest.mark.xfail(strict=True, raises=AssertionError, reason="8.2 points: the peer lumps the light ends (see below)")
@@ -76,13 +87,12 @@ def test_evaporation_of_the_crude_in_the_first_hours_of_a_cold_calm(shared_data)
     record, wind, sea_c, _ = KNOWN_MISS
     oil = shared_data / "oils" / f"{record}.json"
     _, theirs, ours = evaporated(shared_data, record, oil, wind, sea_c, **LIKE_FOR_LIKE)[0]
-    assert ours == pytest.approx(theirs, abs=0.08)
+    assert ours == pytest.approx(theirs, abs=published.OPENOIL_EVAPORATION_TOLERANCE)
 
 
 @pytest.mark.parametrize(("wind", "sea_c"), WEATHERS)
 def test_on_the_peers_own_components_evaporation_agrees_within_a_point(shared_data, monkeypatch, wind, sea_c):
-    # As OpenDrift 1.14.13 splits NO00087, with all above 334 °C joined.
-    points_k, fractions = (288, 331.5, 418, 523, 606.5, 800), (0.032, 0.070, 0.258, 0.155, 0.154, 0.331)
+    points_k, fractions = published.OPENOIL_COMPONENTS
     lumped = replace(BUILT_IN["Statfjord C"], boiling_points_k=points_k, mass_fractions=fractions)
     monkeypatch.setitem(BUILT_IN, "Lumped", lumped)
     for _, theirs, ours in evaporated(shared_data, "NO00087", "Lumped", wind, sea_c, **LIKE_FOR_LIKE):

@@ -4,6 +4,7 @@ from django.test.utils import CaptureQueriesContext
 
 from core import calculations, tables
 from core.services import set_retired
+from riskregister.validation import published
 from spills.calculations import RISK_INDEXES
 from spills.models import Oil, Scenario
 from spills.summary import Summary
@@ -22,14 +23,18 @@ def curve(table="risk-curves", **where):
 
 def test_prudence_gives_the_published_values(prudence):
     total = index(compartment="released")
-    assert total["spill_frequency_per_year"] == pytest.approx(1.7036e-2, abs=0.00005e-2)
-    assert total["expected_t_per_year"] == pytest.approx(14.519, abs=0.0005)
+    assert total["spill_frequency_per_year"] == pytest.approx(published.PRUDENCE_SPILLS_PER_YEAR, abs=0.00005e-2)
+    assert total["expected_t_per_year"] == pytest.approx(published.PRUDENCE_T_PER_YEAR, abs=0.0005)
     (blowouts,) = export_rows("risk-categories", category="blowouts from production wells")
-    assert blowouts["share"] == pytest.approx(0.676, abs=0.0005)
+    assert blowouts["share"] == pytest.approx(published.PRUDENCE_BLOWOUT_SHARE, abs=0.0005)
     released = curve(scenario="all", compartment="released")
-    assert released[min(mass for mass in released if mass >= 1000)] == pytest.approx(1.141e-3, abs=0.0005e-3)
+    assert released[min(mass for mass in released if mass >= 1000)] == pytest.approx(
+        published.PRUDENCE_1000_T_PER_YEAR, abs=0.0005e-3
+    )
     assert curve(scenario="S10") == {621: 9.10e-4}
-    assert summary_of(prudence).large_spill_frequency_per_year == pytest.approx(1.141e-3, abs=0.0005e-3)
+    assert summary_of(prudence).large_spill_frequency_per_year == pytest.approx(
+        published.PRUDENCE_1000_T_PER_YEAR, abs=0.0005e-3
+    )
 
 
 def test_each_run_weighs_its_scenarios_frequency_over_its_own_number_of_runs(alpha):

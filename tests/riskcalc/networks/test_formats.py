@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from riskcalc.networks import FORMATS, Evidence, Network, NetworkError, Node, marginals, read, write
+from riskregister.validation import published
 from tests.riskcalc.networks.support import assert_margins, joint, pair, random_network
 
 SHARED = {
@@ -59,7 +60,7 @@ def test_public_files_load_and_survive_each_format(shared_data, name, count):
 def test_asia_as_net(shared_data):
     network, _ = read((shared_data / "networks" / "asia.net").read_bytes())
     assert network.node("D").label == "Dyspnoea?"
-    assert marginals(network)["D"][0] == pytest.approx(0.4359706, abs=1e-7)
+    assert marginals(network)["D"][0] == pytest.approx(published.ASIA_DYSP, abs=1e-7)
 
 
 def test_xdsl_has_the_last_parent_varying_fastest():

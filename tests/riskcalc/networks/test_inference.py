@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from riskcalc.networks import Evidence, Network, NetworkError, Node, check_solvable, marginals, read, sampled_marginal
+from riskregister.validation import published
 from tests.riskcalc.networks.support import YES_NO, assert_margins, joint, margin, pair, random_network, weighted
 
 MIXES = ["", "hard hard", "likelihood likelihood", "soft", "soft soft soft", "hard likelihood soft soft"]
@@ -44,9 +45,11 @@ def test_marginals_match_enumeration(seed):
 
 
 def test_asia(asia):
-    assert marginals(asia)["dysp"][0] == pytest.approx(0.4359706, abs=1e-7)
-    assert marginals(asia)["xray"][0] == pytest.approx(0.11029004, abs=1e-8)
-    assert marginals(asia, [hard("xray"), hard("dysp")])["lung"][0] == pytest.approx(0.6212528, abs=1e-7)
+    assert marginals(asia)["dysp"][0] == pytest.approx(published.ASIA_DYSP, abs=1e-7)
+    assert marginals(asia)["xray"][0] == pytest.approx(published.ASIA_XRAY, abs=1e-8)
+    assert marginals(asia, [hard("xray"), hard("dysp")])["lung"][0] == pytest.approx(
+        published.ASIA_LUNG_GIVEN_BOTH, abs=1e-7
+    )
 
 
 def test_likelihood_evidence_is_not_a_new_pfd():

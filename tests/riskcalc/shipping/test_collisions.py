@@ -9,6 +9,7 @@ from riskcalc.shipping.collisions_nodes import Arm, turning_shares
 from riskcalc.shipping.parameters import Parameters
 from riskcalc.shipping.traffic import ALL_YEAR, ICE, ICE_FREE, Flows, Net, TrafficError
 from riskcalc.shipping.traffic_lateral import Components, overlap, overlap_of_lanes, parse_mixture
+from riskregister.validation import published
 
 YEAR_S = 31_557_600
 CERTAIN = Parameters({f"collision.causation.{cause}": 1 for cause in CAUSES})
@@ -28,15 +29,15 @@ def totals(net, flows, parameters=CERTAIN, factors=None):
 
 def test_head_on_meetings_match_the_check_value():
     flows = Flows.build(direction=[0, 1], speed_m_s=5, **IN_LINE)
-    assert totals(LEG, flows)["head_on"] == pytest.approx(0.12675, rel=5e-5)
-    assert totals(LEG, flows, Parameters())["head_on"] == pytest.approx(0.12675 * 4e-4, rel=5e-5)
+    assert totals(LEG, flows)["head_on"] == pytest.approx(published.HEAD_ON_MEETINGS, rel=5e-5)
+    assert totals(LEG, flows, Parameters())["head_on"] == pytest.approx(published.HEAD_ON_MEETINGS * 4e-4, rel=5e-5)
     drogden = replace(LEG, causation_probability=np.array([1.3e-4]))
-    assert totals(drogden, flows)["head_on"] == pytest.approx(0.12675 * 1.3e-4, rel=5e-5)
+    assert totals(drogden, flows)["head_on"] == pytest.approx(published.HEAD_ON_MEETINGS * 1.3e-4, rel=5e-5)
 
 
 def test_overtakings_match_the_check_value_and_strike_the_slower_ship():
     result = collisions(LEG, Flows.build(speed_m_s=[10, 5], **IN_LINE), CERTAIN)
-    assert result.struck_per_year["overtaking"] == pytest.approx([0, 0.031688], rel=5e-5)
+    assert result.struck_per_year["overtaking"] == pytest.approx([0, published.OVERTAKINGS], rel=5e-5)
 
 
 def test_a_right_angled_crossing_matches_the_check_value():

@@ -10,6 +10,8 @@ from riskcalc.shipping.platforms import Platform, any_valve_fails, platform, shi
 from riskcalc.shipping.spills import tonnes_per_year
 from riskcalc.shipping.transfers import TransferSite, presence, transfer
 from riskcalc.shipping.windfarms import WindFarm, wind_farm
+from riskregister.validation import published
+from riskregister.validation.sites import per_10000_years
 
 PUBLISHED = Parameters()
 ONE_COLLISION = [Passing("leg", 0, 1e4, 1 / 3e-4, False)]
@@ -17,10 +19,6 @@ ONE_COLLISION = [Passing("leg", 0, 1e4, 1 / 3e-4, False)]
 
 def by_class(sources, cause):
     return sum(source.spills_per_year.sum(axis=0) for source in sources if source.cause == cause)
-
-
-def per_10000(kind, operations, cause, parameters=PUBLISHED):
-    return 1e4 * by_class(transfer(TransferSite("Site", kind, 57, 11, operations), [], parameters), cause)
 
 
 def test_table_d2():
@@ -37,64 +35,38 @@ def test_tables_d3_and_d4_are_the_two_polish_platforms_together():
     assert 1e4 * by_class(both, "dedicated_vessel").sum() == approx(31.17)  # Printed: 31.41.
 
 
-@pytest.mark.parametrize(
-    ("operations", "d6", "d7"),
-    [
-        (20, [56, 54.6, 28, 1.4], [1.45, 0.46, 0.18, 0.11]),
-        (63, [176.4, 172, 88.2, 4.4], [4.57, 1.46, 0.55, 0.35]),
-        (11, [30.8, 30, 15.4, 0.8], [0.80, 0.25, 0.10, 0.06]),
-        (12, [33.6, 32.8, 16.8, 0.8], [0.87, 0.28, 0.11, 0.07]),
-        (106, [296.8, 289.4, 148.4, 7.4], [7.70, 2.45, 0.93, 0.58]),
-    ],
-)
+@pytest.mark.parametrize(("operations", "d6", "d7"), [(n, *rows) for n, rows in published.BRISK_D6_D7.items()])
 def test_tables_d6_and_d7(operations, d6, d7):
-    assert per_10000("sts", operations, "operation") == approx([*d6, 0, 0, 0], abs=0.05)
-    assert per_10000("sts", operations, "dedicated_vessel") == approx([0, 0, 0, *d7], abs=0.005)
+    assert per_10000_years("sts", operations, "operation") == approx([*d6, 0, 0, 0], abs=0.05)
+    assert per_10000_years("sts", operations, "dedicated_vessel") == approx([0, 0, 0, *d7], abs=0.005)
 
 
-@pytest.mark.parametrize(("operations", "share"), [(63, 0.3452), (11, 0.0603), (12, 0.0658)])
+@pytest.mark.parametrize(("operations", "share"), published.BRISK_D8.items())
 def test_table_d8(operations, share):
     assert presence(TransferSite("Site", "sts", 57, 11, operations), PUBLISHED) == approx(share, abs=5e-5)
 
 
-@pytest.mark.parametrize(
-    ("operations", "row"),
-    [
-        (5, [13, 1, 0, 0]),
-        (2827, [7069, 795, 80, 8]),
-        (3, [8, 1, 0, 0]),
-        (4, [10, 1, 0, 0]),
-        (14, [35, 4, 0, 0]),  # "Other area", to which Table 5-1 gives 22 operations.
-        (2857, [7145, 804, 80, 8]),
-    ],
-)
+@pytest.mark.parametrize(("operations", "row"), published.BRISK_D9.items())
 def test_table_d9(operations, row):
-    assert per_10000("bunkering", operations, "operation") == approx([*row, 0, 0, 0], abs=0.51, rel=3e-4)
+    assert per_10000_years("bunkering", operations, "operation") == approx([*row, 0, 0, 0], abs=0.51, rel=3e-4)
 
 
 def test_bunkering_from_the_stated_inputs():
-    assert per_10000("bunkering", 2865, "operation").sum() == approx(8060, abs=5)
-    feeders = per_10000("bunkering", 2865, "dedicated_vessel")
+    assert per_10000_years("bunkering", 2865, "operation").sum() == approx(8060, abs=5)
+    feeders = per_10000_years("bunkering", 2865, "dedicated_vessel")
     assert feeders.sum() == approx(60, abs=0.5)
     assert tonnes_per_year(feeders / 1e4) == approx(11.2, abs=0.05)
 
 
-@pytest.mark.parametrize(
-    ("operations", "row", "total"),
-    [
-        (2827, [26.5, 28.0, 3.1, 1.5, 0.1], 59.2),
-        *((few, [0] * 5, 0.1) for few in (3, 4, 5)),
-        (2843, [26.7, 28.2, 3.1, 1.5, 0.1], 59.5),  # The table leaves out "Other".
-    ],
-)
+@pytest.mark.parametrize(("operations", "row", "total"), [(n, *row) for n, row in published.BRISK_D10.items()])
 def test_table_d10_is_met_closely_with_26_and_to_rounding_with_25_percent_tankers(operations, row, total):
     for parameters, tolerance in ((PUBLISHED, 0.3), (Parameters({"object.tanker_share": 0.25}), 0.05)):
-        found = per_10000("bunkering", operations, "dedicated_vessel", parameters)
+        found = per_10000_years("bunkering", operations, "dedicated_vessel", parameters)
         assert [*found, found.sum()] == approx([0, 0, *row, total], abs=tolerance)
 
 
 def test_the_printed_tonnes_need_25_percent_tankers_and_the_operations_of_table_d9():
-    feeders = per_10000("bunkering", 2857, "dedicated_vessel", Parameters({"object.tanker_share": 0.25}))
+    feeders = per_10000_years("bunkering", 2857, "dedicated_vessel", Parameters({"object.tanker_share": 0.25}))
     assert tonnes_per_year(feeders / 1e4) == approx(10.89, abs=0.005)
 
 

@@ -8,6 +8,7 @@ from riskcalc.shipping.measures import Measures, Rule
 from riskcalc.shipping.model import History, assess
 from riskcalc.shipping.parameters import Parameters
 from riskcalc.shipping.traffic import Flows, Net
+from riskregister.validation import published
 
 NET = Net.build([("A", 56.0, 18.0), ("B", 56.5, 18.0)], [("AB", "A", "B")])
 FLOWS = Flows.build(direction=[0, 1], passages_per_year=100, speed_m_s=5, breadth_m=16, lateral_sd_m=500)
@@ -19,7 +20,7 @@ def row(outcome, cause):
 
 
 def test_head_on_spills_are_meetings_times_the_chances_of_collision_and_of_a_spill():
-    meetings = 0.12675 * NET.length_m[0] / 1000
+    meetings = published.HEAD_ON_MEETINGS * NET.length_m[0] / 1000
     collisions = meetings * math.erf(16 / (2 * 500)) * 4e-4
     found = row(assess(TODAY, Parameters()), "head_on")
     assert found.accidents_per_year == pytest.approx(collisions, rel=1e-3)
