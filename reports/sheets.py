@@ -16,10 +16,8 @@ from simulation.coastal.models import CoastalStudy
 from simulation.coastal.selectors import RISK
 
 DATED = ("barrier-tests", "stated-pfds", "leak-history", "leak-exposure", "stated-leaks", "incidents")
-OF_COASTAL_STUDY = (
-    *("accident-sites", "coastal-sizes", "wind-tables"),
-    *("coastal-ranking", "coastal-risk", "coastal-arrivals"),
-)
+BY_POINT = ("coastal-ranking", "coastal-risk")  # They also hold installations, and one may bear the study's name.
+OF_COASTAL_STUDY = ("accident-sites", "coastal-sizes", "wind-tables", *BY_POINT, "coastal-arrivals")
 
 
 def about(title: str, head: audit.Head) -> Sheet:
@@ -51,5 +49,8 @@ def coastal_workbook(*, actor: Actor, study: CoastalStudy) -> bytes:
     calculations.refresh(RISK, [study])
     with snapshot():
         coastal.current_risk(study)
-        sheets = [sheet_of(name, actor, study=[study.name]) for name in OF_COASTAL_STUDY]
+        sheets = [
+            sheet_of(name, actor, study=[study.name], **({"installation": [None]} if name in BY_POINT else {}))
+            for name in OF_COASTAL_STUDY
+        ]
         return workbook([about(f"Coastal oil-spill risk: {study}", audit.head()), *sheets])

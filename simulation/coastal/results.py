@@ -1,17 +1,22 @@
 """The result tables. Coastal studies and installations' drift studies share those by point."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from core.access import Actor
 from core.calculations import Status
 from core.intake import Choice, Column, Integer, Number, Text
 from core.models import Result
-from core.tables import Query, ResultTable, Row, register
+from core.tables import Query, ResultTable, Row, Rows, register
+from core.tables.query import ALL
+from core.text import fold
 from installations.models import Installation
+from simulation.coastal.models import CoastalStudy
 from simulation.coastal.selectors import POINT_ARRIVALS, RISK
 
 STUDY, POINT = Column("study", Text()), Column("point", Text())
+KINDS = (" (coastal study)", " (installation)")
 OF_INSTALLATION = (
     Column("installation", Text(), required=False, help="Empty for a coastal study."),
     Column("response", Choice(("no", "yes"))),
@@ -24,6 +29,7 @@ def _frequency(help: str) -> Column:
 
 class _OfStudies(ResultTable):
     calculation, subject_column = RISK, "study"
+    needs = "It needs `coastal-points`, and `coastal-studies` with `accident-sites`, `coastal-sizes` and `wind-tables`."
 
     def result_notices(self, subject: Any, result: Result) -> Iterable[str]:
         return (f"{subject}: {notice}" for notice in result.output["notices"])
@@ -34,17 +40,47 @@ class _OfInstallations(ResultTable):
 
 
 class _ByPoint(_OfStudies):
+    """Where an installation and a coastal study share a name, each one's rows say which they are.
+
+    A filter on the plain name still gives both.
+    """
+
     filters = ("study", "point", "response")
+    needs = f"{_OfStudies.needs} An installation's row in `studies` gives rows too."
 
     def statuses(self, actor: Actor, query: Query) -> Iterator[Status]:
+        query = _also(query, _plain_name)
         if query.allows("installation", None):
             yield from super().statuses(actor, query)
         for status in _OfInstallations().statuses(actor, query):
             if any(query.allows("study", _study_name(status.subject, word)) for word in ("no", "yes")):
                 yield status
 
+    def rows(self, actor: Actor, query: Query = ALL) -> Rows:
+        return super().rows(actor, _also(query, lambda name: [name + each for each in KINDS]))
+
+    def generate(self, actor: Actor, query: Query) -> Iterator[Row]:
+        shared = _shared_names(actor)
+        for row in super().generate(actor, query):
+            if shared and fold(row["study"]) in shared:
+                row["study"] += KINDS[bool(row["installation"])]
+            yield row
+
+    @property
+    def adds_other_results(self) -> bool:
+        return False
+
+    def notices(self, actor: Actor, query: Query) -> list[str]:
+        both = query.allows("installation", None)
+        names = [name for name in _shared_names(actor).values() if both and query.allows("study", name)]
+        return super().notices(actor, query) + [
+            f'"{name}" names a coastal study and an installation. '
+            f'Here they are "{name}{KINDS[0]}" and "{name}{KINDS[1]}".'
+            for name in names
+        ]
+
     def refresh(self, actor: Actor, query: Query) -> None:
-        super().refresh(actor, query)
+        super().refresh(actor, _also(query, _plain_name))
         _OfInstallations().refresh(actor, query)
 
     def points(self, subject: Any, result: Result) -> Iterator[tuple[Row, dict[str, Any]]]:
@@ -52,6 +88,29 @@ class _ByPoint(_OfStudies):
         for response, ranking in result.output["ranking"].items():
             common = {"study": _study_name(subject, response), "installation": installation, "response": response}
             yield from ((common | {"point": point["name"]}, point) for point in ranking)
+
+
+def _shared_names(actor: Actor) -> dict[str, str]:
+    """By their folded form."""
+    studies = CoastalStudy.objects.restrict(actor).filter(retired=False).values_list("name", flat=True)
+    drifted = Installation.objects.restrict(actor).filter(retired=False, study__retired=False)
+    taken = {fold(_study_name(name, word)) for name in drifted.values_list("name", flat=True) for word in ("no", "yes")}
+    return {fold(name): name for name in studies if fold(name) in taken}
+
+
+def _plain_name(name: str) -> list[str]:
+    return [fold(name).removesuffix(each) for each in KINDS]
+
+
+def _also(query: Query, names: Callable[[str], list[str]]) -> Query:
+    """The query, allowing further names of each study that it asks for."""
+    filters = [
+        replace(each, values=(*each.values, *(more for name in each.values if name for more in names(name))))
+        if (each.column.name, each.operator) == ("study", "eq")
+        else each
+        for each in query.filters
+    ]
+    return replace(query, filters=tuple(filters))
 
 
 def _study_name(subject: Any, response: str) -> str:
