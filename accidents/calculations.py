@@ -28,6 +28,7 @@ def _rates(basis: dict[str, Any]) -> dict[str, Any]:
 class AccidentRates(Calculation[SeaArea]):
     name, title, version = ACCIDENT_RATES, "Accident rates", "1"
     model = SeaArea
+    needs = "It needs `sea-areas`, and `accidents` or `published-accidents`."
     watches = selectors.WATCHES
 
     def inputs(self, subject: SeaArea) -> dict[str, Any]:

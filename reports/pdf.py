@@ -12,6 +12,7 @@ from datetime import UTC, datetime
 from types import ModuleType
 
 from core.errors import InputError
+from core.progress import task
 
 PANGO_COMMANDS = {
     "apt-get": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",
@@ -39,7 +40,7 @@ class Attachment:
 
 def html_to_pdf(html: str, *, archived_with: Sequence[Attachment] = ()) -> bytes:
     """The same HTML gives the same bytes, given the same fonts and libraries. With attachments, it is PDF/A-3b."""
-    with _LOCK, _fixed_font_dates():
+    with task("Laying out the PDF"), _LOCK, _fixed_font_dates():
         weasyprint = _weasyprint()
         fetcher = weasyprint.URLFetcher(allowed_protocols=("data",), fail_on_errors=True)
         attachments = [_attachment(weasyprint, each) for each in archived_with]

@@ -6,6 +6,7 @@ import sys
 from typing import NoReturn
 
 from core.errors import InputError
+from core.text import printable
 from riskregister import __version__
 
 
@@ -30,7 +31,7 @@ def main() -> None:
     except (InputError, OSError) as error:
         if "--traceback" in arguments:
             raise
-        _fail(f"Error: {error}", 1)
+        _fail(printable(f"Error: {error}"), 1)
 
 
 def _fail(message: str, status: int) -> NoReturn:

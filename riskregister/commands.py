@@ -1,6 +1,5 @@
 """Finds a management command, and starts what it needs just before it runs."""
 
-import difflib
 import gc
 import os
 import textwrap
@@ -13,6 +12,7 @@ from django.core import management
 from django.db import InterfaceError, OperationalError
 
 from core.errors import InputError
+from core.text import suggestion
 from riskregister import __version__, startup
 from riskregister.embedded import ServiceError
 
@@ -21,6 +21,17 @@ WITHOUT_DATABASE = {"check", "diffsettings", "findstatic", "makemigrations", "st
 WITHOUT_MIGRATING = {"backup", "dbshell", "migrate", "restore", "showmigrations", "sqlmigrate"}
 LIBRARIES = ("django", "allauth", "ninja")
 LISTED_FROM_DJANGO = ("changepassword", "check", "createsuperuser", "migrate", "shell")
+GROUPS = {
+    "Start": ("demo", "serve", "stop", "adduser"),
+    "Data": ("tables", "load", "workbook", "export", "network", "adopt"),
+    "Compute": ("recompute", "study", "grids", "drift"),
+    "Report": ("report", "submission", "bundle"),
+    "Check": ("trace", "verify", "validate", "signer"),
+    "Administer": ("backup", "restore", "token", "signin"),
+    "Deploy": ("web", "worker", "scheduler", "dbrole"),
+}
+# What other programs call it.
+OTHER_WORDS = {"import": "load", "upload": "load", "list": "tables", "show": "export", "run": "serve", "start": "serve"}
 
 
 def run(arguments: list[str]) -> None:
@@ -30,8 +41,8 @@ def run(arguments: list[str]) -> None:
             print(overview())
         case ["help", "--commands"]:
             print("\n".join(sorted(management.get_commands())))
-        case ["help", name, *_]:
-            _load(name).print_help("riskregister", name)
+        case ["help" | "--help" | "-h", name, *rest]:
+            _load(name).run_from_argv(["riskregister", name, *rest[:1], "--help"])
         case [name, *_]:
             try:
                 _load(name).run_from_argv(["riskregister", *arguments])
@@ -40,16 +51,20 @@ def run(arguments: list[str]) -> None:
 
 
 def overview() -> str:
-    lines = ["Usage: riskregister COMMAND [OPTIONS]", "", "Commands:"]
-    for name in _own_commands():
-        summary = " ".join(_load(name).help.split()).split(". ")[0].rstrip(".")
-        lines.append(textwrap.fill(summary, 100, initial_indent=f"  {name:<12}", subsequent_indent=" " * 14))
+    own = _own_commands()
+    other = [name for name in own if not any(name in names for names in GROUPS.values())]
+    lines = ["Usage: riskregister COMMAND [OPTIONS]"]
+    for title, names in (GROUPS | {"Other": tuple(other)}).items():
+        lines += ["", f"{title}:"] * bool(names)
+        for name in (name for name in names if name in own):
+            summary = " ".join(_load(name).help.split()).split(". ")[0].rstrip(".")
+            lines.append(textwrap.fill(summary, 100, initial_indent=f"  {name:<12}", subsequent_indent=" " * 14))
     return "\n".join(
         [
             *lines,
             "",
             f"From Django: {', '.join(LISTED_FROM_DJANGO)}. `riskregister help --commands` lists all.",
-            "`riskregister COMMAND --help` explains one command.",
+            "`riskregister COMMAND --help` explains one command, with examples.",
             f"The register is kept in {settings.RISKREGISTER_HOME} (RISKREGISTER_HOME).",
         ]
     )
@@ -71,14 +86,22 @@ def _own_commands() -> list[str]:
     return sorted(name for name, app in management.get_commands().items() if not app.startswith(LIBRARIES))
 
 
+def _advice(name: str) -> str:
+    from core import tables
+
+    if name.startswith("-"):
+        return "Options come after the command. Run `riskregister` for the list."
+    if name.lower() in {each.name for each in tables.tables()}:
+        return f"It is a table: try `riskregister export {name.lower()}`."
+    meant = OTHER_WORDS.get(name.lower(), name)
+    hint = suggestion(meant, _own_commands()) or suggestion(meant, management.get_commands())
+    return hint.strip().replace('"', "`") or "Run `riskregister` for the list."
+
+
 def _load(name: str) -> management.BaseCommand:
     commands = management.get_commands()
     if name not in commands:
-        close = difflib.get_close_matches(name.lower(), _own_commands(), 1) or difflib.get_close_matches(
-            name, commands, 1
-        )
-        hint = f"Did you mean `{close[0]}`?" if close else "Run `riskregister` for the list."
-        raise InputError(f"There is no command `{name}`. {hint}")
+        raise InputError(f"There is no command `{name}`. {_advice(name)}")
     command = management.load_command_class(commands[name], name)
     execute = command.execute
 

@@ -37,6 +37,7 @@ class RiskIndexes(Calculation[Installation]):
     title = "Risk indexes"
     version = "1"
     model = Installation
+    needs = "It needs `scenarios`; the sea compartments also need `oil-budgets` or `studies`."
 
     @property
     def watches(self) -> Mapping[type[Audited] | str, str | None]:  # type: ignore[override]

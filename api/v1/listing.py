@@ -23,7 +23,6 @@ from api.v1.problems import Refusal
 from api.v1.schemas import DEFAULT_PAGE_SIZE, Cells, Page, PageNumber, PageSize, TableName, files, paged
 from core import audit, exports
 from core.calculations import one_reading, viewing
-from core.calculations.status import judged_so_far
 from core.errors import InputError
 from core.tables import Query, ResultTable, Table
 from core.tables.query import MOST_READ
@@ -88,10 +87,7 @@ def _standing(request: Request, table: Table, query: Query, *, insist: bool) -> 
     """
     if not isinstance(table, ResultTable):
         return None, table.notices(request.user, query)
-    statuses = list(table.statuses_to_report(request.user, query))
-    if type(table).generate is not ResultTable.generate:  # Its rows, such as a sea area's totals, add other results.
-        statuses += judged_so_far()
-    fresh, notices = all(status.fresh for status in statuses), table.notices(request.user, query)
+    fresh, notices = table.is_fresh(request.user, query), table.notices(request.user, query)
     if insist and not fresh:
         raise Refusal("not_fresh", " ".join(["Not all results are fresh.", *notices]))
     return fresh, notices

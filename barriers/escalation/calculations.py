@@ -20,6 +20,7 @@ class Escalation(Calculation[Installation]):
     title = "Escalation"
     version = "1"
     model = Installation
+    needs = "It needs `escalation-models`, and `barrier-tests` or `stated-pfds`."
     watches = {
         EscalationModel: "escalation_model",
         Binding: "bindings",

@@ -12,6 +12,7 @@ from riskcalc import networks
 class NetworkMarginals(Calculation[Network]):
     name, title, version = "network-marginals", "Network marginals", "1"
     model = Network
+    needs = "It needs `networks`."
     watches = {Finding: "findings"}
 
     def subjects(self) -> QuerySet[Network]:

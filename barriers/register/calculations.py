@@ -15,6 +15,7 @@ SEED = 1
 class BarrierPfd(Calculation[Installation]):
     name, title, version = BARRIER_PFD, "Barrier PFDs", "1"
     model = Installation
+    needs = "It needs `barrier-tests` or `stated-pfds`; a system needs `barrier-systems` and `barrier-members`."
     watches = selectors.BARRIER_WATCHES
 
     def subjects(self) -> QuerySet[Installation]:
@@ -31,6 +32,7 @@ class BarrierPfd(Calculation[Installation]):
 class LeakFrequency(Calculation[Installation]):
     name, title, version = LEAK_FREQUENCY, "Leak frequency", "1"
     model = Installation
+    needs = "It needs `leak-history` or `stated-leaks`."
     watches = selectors.LEAK_WATCHES
 
     def subjects(self) -> QuerySet[Installation]:

@@ -22,6 +22,7 @@ class ExpectedCost(Calculation[Installation]):
 
     name, title, version = EXPECTED_COST, "Expected cost", "1"
     model = Installation
+    needs = "It needs `scenarios`."
     watches = {RISK_INDEXES: "pk", Scenario: "scenarios", **selectors.WATCHES}
 
     def subjects(self) -> QuerySet[Installation]:

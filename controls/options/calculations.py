@@ -87,6 +87,7 @@ def _option(option: ControlOption, scenarios: list[dict[str, Any]], prices: dict
 class Ranking(Calculation[Installation]):
     name, title, version = RANKING, "Control ranking", "2"
     model = Installation
+    needs = "It needs `scenarios` and `control-options`."
     watches = {
         RISK_INDEXES: "pk",
         OPTION_DRIFT: "control_options",
@@ -145,6 +146,7 @@ class MeasureRuns(Calculation[SeaArea]):
 class AreaRanking(Calculation[SeaArea]):
     name, title, version = AREA_RANKING, "Sea area ranking", "1"
     model = SeaArea
+    needs = "It needs `sea-areas` and `sea-area-options`."
     watches = {AreaOption: "control_options", AREA_RUNS: "pk", SHIP_SPILLS: None, Thresholds: None, **costs.WATCHES}
 
     def subjects(self) -> QuerySet[SeaArea]:

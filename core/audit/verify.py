@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db import connection
 
-from core import blobs
+from core import blobs, progress
 from core.audit import schema
 from core.audit.trail import Head, head
 from core.db import snapshot
@@ -37,8 +37,9 @@ def verify(*, anchors: Sequence[str] = (), more: Iterable[str] = ()) -> Verifica
     wanted = {_parse_anchor(anchor) for anchor in anchors}
     with snapshot():
         verification = Verification(head())
-        checks = (_triggers(), _chain(wanted), _unsealed(), _continuity(), _live_rows(), _files(), _blobs(), more)
-        for check in checks:
+        chain = _chain(wanted, verification.head.position)
+        checks = (_triggers(), chain, _unsealed(), _continuity(), _live_rows(), _files(), _blobs(), more)
+        for check in progress.counted(checks, "Verifying", unit="checks"):
             for finding in check:
                 verification.finding_count += 1
                 if len(verification.findings) < MAX_FINDINGS:
@@ -65,14 +66,14 @@ def _triggers() -> Iterator[str]:
         yield f"Trigger {name} on {table} is missing or switched off. `riskregister migrate` restores it."
 
 
-def _chain(anchors: set[str]) -> Iterator[str]:
+def _chain(anchors: set[str], length: int) -> Iterator[str]:
     # Hashed here and not by the database's own function, which whoever altered an event could also replace.
     rows = _stream(
         f"SELECT s.position, s.hash, s.event_id, e.id IS NULL, {schema.SEALED_TEXT.format('e')}"
         " FROM core_auditseal s LEFT JOIN core_auditevent e ON e.id = s.event_id ORDER BY s.position"
     )
     last_position, last_hash = 0, b""
-    for position, stored, event, removed, text in rows:
+    for position, stored, event, removed, text in progress.counted(rows, "Hashing", length, unit="events"):
         if position != last_position + 1:
             yield f"Events were removed: the chain jumps from position {last_position} to {position}."
         elif removed:

@@ -21,6 +21,7 @@ class Calculation(Generic[S]):
     title: ClassVar[str]
     version: ClassVar[str]  # Raise it whenever the same inputs would give another output.
     model: type[S]  # What a result is about.
+    needs: ClassVar[str] = ""  # What to load to get a first result. An empty export says it.
     queue: ClassVar[str] = "default"  # Long work goes to "simulation".
     # Models (or the names of calculations) that ``inputs`` reads, each with the lookup from the subject to it;
     # None means that it may touch any subject. This only says where to look first: fingerprints decide what is stale.

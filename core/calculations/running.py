@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import F
 from django.db.models.functions import Greatest
 
-from core import audit, outages
+from core import audit, outages, progress
 from core.access import System
 from core.calculations import parts
 from core.calculations.base import SplitCalculation, calculations, prepare_subjects, to_json
@@ -121,9 +121,12 @@ def _settle(current: Status, *, long: bool, retry: bool, report: Callable[[Statu
         name, pk = current.calculation.name, current.subject.pk
         run(name, pk, wait=True, retry=retry)
         if isinstance(current.calculation, SplitCalculation):
-            while parts.work(job=Job.objects.get(calculation=name, subject_id=pk), wait=True):
-                if report and (progressed := status(name, pk)):
-                    report(progressed)
+            with progress.task(f"Computing {name} of {current.subject}", 1) as bar:
+                while parts.work(job=Job.objects.get(calculation=name, subject_id=pk), wait=True):
+                    if (report or progress.is_shown()) and (progressed := status(name, pk)):
+                        bar.done = progressed.progress or 0
+                        if report:
+                            report(progressed)
             run(name, pk, wait=True)
 
 
@@ -133,7 +136,7 @@ def refresh(name: str, subjects: Iterable[Audited | int] | None = None) -> dict[
     found = statuses(name, subjects)
     for _ in range(MAX_ROUNDS):
         behind = {pk: old for pk, old in found.items() if old.state in (State.STALE, State.RUNNING)}
-        for current in behind.values():
+        for current in progress.counted(behind.values(), f"Computing {name}", unit="results"):
             _settle(current, long=False, retry=False, report=None)
         latest = statuses(name, behind) if behind else {}
         found = {pk: latest.get(pk, old) for pk, old in found.items() if pk in latest or pk not in behind}
@@ -156,8 +159,9 @@ def recompute(*, report: Callable[[Status], None] | None = None) -> list[Status]
     prepare_subjects()
     for round_number in range(MAX_ROUNDS):
         failed, settled = [], True
-        for declared in calculations():
-            for current in statuses(declared.name).values():
+        for declared in progress.counted(calculations(), "Looking for stale results", unit="calculations"):
+            found = statuses(declared.name).values()
+            for current in progress.counted(found, f"Computing {declared.name}", unit="results"):
                 if current.state in (State.FAILED, State.CANCELLED) and round_number:
                     failed.append(current)
                 elif not current.fresh:

@@ -4,16 +4,19 @@ import getpass
 import os
 import sys
 import tempfile
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from django.core.management import BaseCommand, CommandParser
 
+from core import progress
 from core.access import System
 from core.errors import InputError
+from core.management.parsing import Parser
+from core.text import printable as printable
 
 DJANGO_OPTIONS = {"verbosity", "settings", "pythonpath", "no_color", "force_color", "skip_checks", "version"}
 
@@ -21,19 +24,32 @@ DJANGO_OPTIONS = {"verbosity", "settings", "pythonpath", "no_color", "force_colo
 class Command(BaseCommand):
     """Data goes to ``self.stdout``, and messages through ``say``. An InputError ends the command with its message."""
 
-    requires_system_checks = ()
+    requires_system_checks: Any = ()
     needs_database = True
+    shows_progress = True  # Not where standard error is a log.
     examples: tuple[str, ...] = ()  # Shown by --help, each after "riskregister ".
     actor: System
 
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
-        if self.examples:
-            kwargs["epilog"] = "examples:\n" + "\n".join(f"  riskregister {example}" for example in self.examples)
-        parser = super().create_parser(prog_name, subcommand, formatter_class=RawDescriptionHelpFormatter, **kwargs)
+        plain = BaseCommand()
+        vars(plain).update(get_version=self.get_version)
+        parser = Parser(
+            prog=f"{Path(prog_name).name} {subcommand}",
+            description=self.help,
+            parents=[plain.create_parser(prog_name, subcommand, add_help=False)],  # Django's own options.
+            called_from_command_line=self._called_from_command_line,
+            **kwargs,
+        )
         for action in parser._actions:
             if action.dest in DJANGO_OPTIONS:
                 action.help = SUPPRESS
-        parser.add_argument("--user", help="the name for the audit trail (default: the operating-system user)")
+            elif action.dest == "traceback":
+                action.help = "show where an error arose"
+        self.add_arguments(parser)
+        parser.add_argument(
+            "--user", metavar="NAME", help="the name for the audit trail (default: the operating-system user)"
+        )
+        parser.show_examples(self.examples)
         return parser
 
     def execute(self, *args: Any, **options: Any) -> Any:
@@ -41,18 +57,15 @@ class Command(BaseCommand):
         if not name.isprintable() or len(name) > 150:
             raise InputError("--user takes a name of up to 150 printable characters.")
         self.actor = System(name)
-        return super().execute(*args, **options)
+        with progress.showing(sys.stderr) if self.shows_progress else nullcontext():
+            return super().execute(*args, **options)
 
     def start_database(self) -> None:
         """For a command that needs the database only at times. The `riskregister` entry point fills this in."""
 
     def say(self, message: str) -> None:
-        self.stderr.write(printable(message), style_func=str)
-
-
-def printable(text: str) -> str:
-    """A file's text must not steer the terminal."""
-    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+        with progress.aside():
+            self.stderr.write(printable(message), style_func=str)
 
 
 def _system_user() -> str:

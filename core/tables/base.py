@@ -84,6 +84,7 @@ class Table:
     file_help: ClassVar[str] = ""  # For a table that loads files of its own format: which ones. --set then names them.
     file_options: ClassVar[Sequence[Column]] = ()  # What --set may say about reading such a file.
     replaces: ClassVar[str] = ""  # What a load with --replace drops. Empty if the table has no such load.
+    needs: ClassVar[str] = ""  # What to load to get rows, where it is not this table and no calculation says so.
     reads_past: ClassVar[bool] = False  # Its rows come from ``audit.as_of``, which no snapshot may enclose.
 
     def column(self, name: str) -> Column:

@@ -7,6 +7,7 @@ from core import calculations
 from core.access import Actor
 from core.calculations import State, Status
 from core.calculations.reading import trusted
+from core.calculations.status import judged_so_far
 from core.intake import Choice, Column, Text
 from core.models import Result
 from core.tables.base import Row, Rows, Table
@@ -86,6 +87,22 @@ class ResultTable(Table):
         if query.most_read and not query.sort and len(self.subjects(actor, query)) > FEW_SUBJECTS:
             rows.ahead = AHEAD_FOR_MANY
         return rows
+
+    @property
+    def has_plain_subjects(self) -> bool:
+        """Whether the subject's column holds the names of the calculation's own subjects, and nothing else."""
+        own = type(self)
+        return (own.statuses, own.subject_values) == (ResultTable.statuses, ResultTable.subject_values)
+
+    @property
+    def adds_other_results(self) -> bool:
+        """As a sea area's totals do."""
+        return type(self).generate is not ResultTable.generate
+
+    def is_fresh(self, actor: Actor, query: Query) -> bool:
+        """Ask in one reading, after the rows have been generated. A result that is still missing counts too."""
+        statuses = list(self.statuses_to_report(actor, query))
+        return all(status.fresh for status in [*statuses, *(judged_so_far() if self.adds_other_results else ())])
 
     def refresh(self, actor: Actor, query: Query) -> None:
         calculations.refresh(self.calculation, self.subjects(actor, query))

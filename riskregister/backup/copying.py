@@ -3,11 +3,13 @@
 import hashlib
 import select
 from collections.abc import Generator, Iterable
+from contextlib import AbstractContextManager
 from typing import Any
 
 from django.db import connection
 
 from core.db import fetch
+from core.progress import Task, task
 from riskregister.backup.schema import quoted
 
 PIECE_BYTES = 2**20
@@ -86,8 +88,5 @@ def _target(table: str, columns: list[str]) -> str:
     return f"{quoted(table)} ({', '.join(map(quoted, columns))})"
 
 
-def progress(title: str, total: int | None = None) -> Any:
-    """A bar that shows only in a terminal, and only once the work proves long."""
-    from tqdm import tqdm
-
-    return tqdm(desc=title, total=total, unit="B", unit_scale=True, disable=None, leave=False, delay=1)
+def progress(title: str, total: int | None = None) -> AbstractContextManager[Task]:
+    return task(title, total, unit="B")

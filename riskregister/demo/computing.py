@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from core import calculations
+from core import calculations, progress
 from core.calculations import State, Status
 from riskregister.processes import simulation_workers
 from riskregister.working import work_while
@@ -13,7 +13,8 @@ MAX_WORKERS = 4  # On a first run, each compiles the drift model.
 
 def compute_in_worker() -> list[Status]:
     """Return when nothing is stale, with the calculations that failed."""
-    work_while(_is_pending, workers=min(simulation_workers(), MAX_WORKERS), timeout_s=TIMEOUT_S)
+    with progress.task("Computing", unit="results") as bar:
+        work_while(lambda: _is_pending(bar), workers=min(simulation_workers(), MAX_WORKERS), timeout_s=TIMEOUT_S)
     return [status for status in _statuses() if status.state is State.FAILED]
 
 
@@ -21,5 +22,10 @@ def _statuses() -> Iterator[Status]:
     return (status for each in calculations.calculations() for status in calculations.statuses(each.name).values())
 
 
-def _is_pending() -> bool:
-    return any(status.state in (State.STALE, State.RUNNING) for status in _statuses())
+def _is_pending(bar: progress.Task) -> bool:
+    pending = (status.state in (State.STALE, State.RUNNING) for status in _statuses())
+    if not progress.is_shown():
+        return any(pending)  # The first one settles it, which spares reading the rest.
+    each = list(pending)
+    bar.total, bar.done = len(each), each.count(False)
+    return any(each)

@@ -13,6 +13,8 @@ MAX_PROCESSES = 256
 
 
 class Command(base.Command):
+    shows_progress = False
+
     def execute(self, *args: Any, **options: Any) -> Any:
         connections.close_all()  # A connection must not be inherited by forked processes.
         os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would import every page into each worker.

@@ -99,6 +99,7 @@ class ModelHistory(Calculation[SeaArea]):
 
     name, title, version = MODEL_HISTORY, "Model against history", "1"
     model = SeaArea
+    needs = "It needs `sea-areas` with an outline, `accidents` or `published-accidents`, and `traffic`."
     watches = {**history.WATCHES, ShippingScenario: None, SHIP_MODEL: None}
 
     def subjects(self) -> QuerySet[SeaArea]:
@@ -144,6 +145,7 @@ class ShipSpills(Calculation[ShippingScenario]):
 
     name, title, version = SHIP_SPILLS, "Ship spill frequencies", "1"
     model = ShippingScenario
+    needs = "It needs `traffic`, `grounding-areas`, `transfer-sites`, `platforms` or `wind-farms`."
     watches = {SHIP_MODEL: "pk", MODEL_HISTORY: None, Calibration: None, SeaArea: None}
 
     def inputs(self, subject: ShippingScenario) -> dict[str, Any]:

@@ -26,6 +26,7 @@ class ShipImpact(Calculation[Installation]):
     title = "Ship impact"
     version = "1"
     model = Installation
+    needs = "It needs `ship-exposure`; passing vessels also need `traffic`."
     watches = {
         ShipExposure: "ship_exposure",
         ShippingScenario: None,

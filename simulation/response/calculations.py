@@ -66,6 +66,7 @@ class Effectiveness(Calculation[Installation]):
     title = "Response effectiveness"
     version = "1"  # Also stands for the weather generator and the waves that a wind raises.
     model = Installation
+    needs = "It needs `studies`, and `response-plans` with one in force and its `response-resources`."
     queue = "simulation"
     watches = {
         **selectors.WATCHES,

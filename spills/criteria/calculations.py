@@ -28,6 +28,7 @@ def runs_of(inputs: Mapping[str, Any]) -> dict[str, Runs]:
 class Acceptance(Calculation[Installation]):
     name, title, version = selectors.ACCEPTANCE, "Acceptance criteria", "1"
     model = Installation
+    needs = "It needs `criteria`, and `scenarios` or `escalation-models`."
     watches = {
         Criterion: None,
         SeverityClass: None,

@@ -33,7 +33,7 @@ def assert_one_message(result, text):
         (["serve", "--help"], "--port N"),
         (["stop"], "Nothing runs"),
         (["makemigrations", "--check", "--dry-run", "sessions"], "No changes"),
-        (["serve", "--port", "many"], "invalid int value"),
+        (["serve", "--port", "many"], '"many" is not a whole number'),
         (["srve"], "Did you mean `serve`?"),
     ],
 )

@@ -25,15 +25,19 @@ class Command(base.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
-        create = actions.add_parser("create", help="print a new token, once")
-        create.add_argument("owner", metavar="USER")
+
+        def add(name: str, purpose: str) -> ArgumentParser:
+            return actions.add_parser(name, help=purpose, description=purpose)
+
+        create = add("create", "Print a new token, once.")
+        create.add_argument("owner", metavar="USER", help="whose rights it has")
         create.add_argument("--name", required=True, help="what will use it")
         create.add_argument("--scope", action="append", choices=Scope.values, help="repeat for several; default: read")
         create.add_argument("--table", action="append", default=[], help="only this table; repeat for several")
         create.add_argument("--days", type=int, default=services.DEFAULT_DAYS, help="default: %(default)s")
-        listing = actions.add_parser("list", help="list tokens as CSV")
+        listing = add("list", "List tokens as CSV.")
         listing.add_argument("owner", metavar="USER", nargs="?", help="default: everybody")
-        revoke = actions.add_parser("revoke", help="end a token at once")
+        revoke = add("revoke", "End a token at once.")
         revoke.add_argument("number", metavar="NUMBER", type=int, help="as `token list` shows it")
         revoke.add_argument("--reason", default="", metavar="TEXT", help="why, for the audit trail")
         for each in (create, listing, revoke):

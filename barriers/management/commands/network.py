@@ -15,7 +15,7 @@ class Command(base.Command):
     examples = ("network alarm -o alarm.xdsl", "network alarm --format net --at-version 2")
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("name", metavar="NAME")
+        parser.add_argument("name", metavar="NAME", help="as `riskregister export networks` lists it")
         parser.add_argument("--format", choices=list(networks.FORMATS), help="default: FILE's ending, else bif")
         parser.add_argument("--at-version", type=int, metavar="N", help="default: the current version")
         base.add_output_argument(parser)
@@ -24,7 +24,8 @@ class Command(base.Command):
         name, visible = options["name"], Network.objects.restrict(self.actor)
         network = visible.filter(name__iexact=name.strip()).first()
         if network is None:
-            raise InputError(f'There is no network "{name}".{suggestion(name, visible.values_list("name", flat=True))}')
+            hint = suggestion(name, visible.values_list("name", flat=True))
+            raise InputError(f'There is no network "{name}".{hint or " `riskregister export networks` lists them."}')
         ending = Path(options["output"] or "").suffix.lower().removeprefix(".")
         ending = "xmlbif" if ending in ("xml", "bifxml") else ending
         format_ = options["format"] or (ending if ending in networks.FORMATS else "bif")

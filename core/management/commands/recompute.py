@@ -1,18 +1,21 @@
 from typing import Any
 
-from core import calculations
+from core import calculations, progress
 from core.errors import InputError
 from core.management import base
+
+ADVICE = "Correct those inputs, and run `riskregister recompute` again."
 
 
 class Command(base.Command):
     help = "Compute whatever is stale, and return when nothing is. It needs no worker, and shares the work with any."
+    examples = ("recompute",)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        failed = calculations.recompute(report=self._report)
+        failed = calculations.recompute(report=None if progress.is_shown() else self._report)
         if failed:
             lines = [f"  {_title(status)}: {status.error or status.state}" for status in failed]
-            raise InputError(base.printable("\n".join(["Some calculations failed:", *lines])))
+            raise InputError(base.printable("\n".join(["Some calculations failed:", *lines, ADVICE])))
         self.say("Every result is fresh.")
 
     def _report(self, status: calculations.Status) -> None:

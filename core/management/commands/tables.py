@@ -12,7 +12,7 @@ class Command(base.Command):
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("table", nargs="?", metavar="TABLE")
+        parser.add_argument("table", nargs="?", metavar="TABLE", help="default: list them all")
         parser.add_argument("--markdown", action="store_true", help="write the reference of all tables as Markdown")
 
     def handle(self, *args: Any, **options: Any) -> None:

@@ -3,10 +3,11 @@ from argparse import ArgumentParser
 from collections.abc import Iterator
 from typing import Any
 
-from core import calculations, provenance
+from core import calculations, provenance, tables
 from core.errors import InputError
 from core.management import base
 from core.models import Result
+from core.tables import ResultTable
 from core.text import fold, suggestion
 
 BATCH = 1000
@@ -25,7 +26,7 @@ class Command(base.Command):
 
     def handle(self, *args: Any, result: int | None, rows: bool, format: str, **options: Any) -> None:
         if (result is None) == (options["calculation"] is None):
-            raise InputError("Give a calculation and its subject, or --result N.")
+            raise InputError("Give a calculation and its subject, as in `trace risk-indexes Goliat`, or --result N.")
         chosen = _numbered(result) if result is not None else self._latest(options["calculation"], options["subject"])
         steps = provenance.trace(chosen, self.actor).steps
         described = (self._described(step, with_rows=rows or format == "json") for step in steps)
@@ -38,15 +39,20 @@ class Command(base.Command):
 
     def _latest(self, name: str, subject: str | None) -> Result:
         known = {each.name: each for each in calculations.calculations()}
-        if (declared := known.get(fold(name).replace("_", "-"))) is None:
+        # A result table's name will do, since that is the one that users know.
+        of_tables = {each.name: known[each.calculation] for each in tables.tables() if isinstance(each, ResultTable)}
+        if (declared := (of_tables | known).get(fold(name).replace("_", "-"))) is None:
             raise InputError(f'There is no calculation "{name}".{suggestion(name, known)} Use: {", ".join(known)}.')
         subjects = list(declared.subjects())
         matching = [each for each in subjects if subject is None or fold(str(each)) == fold(subject)]
         if not matching:
-            hint = suggestion(subject or "", [str(each) for each in subjects])
+            hint = suggestion(subject or "", [str(each) for each in subjects]) or f" {declared.needs}".rstrip()
             raise InputError(f"{declared.name} has no subject{f' named {subject}' * bool(subject)}.{hint}")
         if matching[1:]:
-            raise InputError("Several match. Name one, or give --result N: `riskregister export results` lists them.")
+            names = ", ".join(map(str, matching[:10])) + ", …" * (len(matching) > 10)
+            raise InputError(
+                f"Several match: {names}. Name one, or give --result N: `riskregister export results` lists them."
+            )
         status = calculations.refresh(declared.name, matching)[matching[0].pk]
         if status.latest is None:
             raise InputError(f"There is no result yet: the calculation is {status.state}. {status.error}".strip())

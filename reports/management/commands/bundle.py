@@ -31,5 +31,5 @@ class Command(base.Command):
         sent = Submission.objects.filter(installation=installation, submitted_at__isnull=False)
         found: Submission | None = sent.order_by("submitted_at").last()
         if found is None:
-            raise InputError(f"Nothing has been submitted for {installation}.")
+            raise InputError(f"Nothing has been submitted for {installation}. See `riskregister submission --help`.")
         return found

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from core import progress
 from core.errors import InputError
 from core.management import base
 from core.models import Organisation
@@ -46,6 +47,8 @@ class Command(base.Command):
         "report annual --installation Prudence -o annual.pdf --workbook annual.xlsx",
         'report annual --operator "Prudence Operator" --year 2025 --as-of now -o annual.pdf',
         "report sea-area --area Kattegat --scenario 2036 -o kattegat.xlsx",
+        'report coastal --study "Strait of Gibraltar" -o gibraltar.pdf',
+        "report authority --year 2025 -o overview.pdf",
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -72,7 +75,7 @@ class Command(base.Command):
         report: Output = getattr(self, f"_{kind.replace('-', '_')}")(options)
         wanted = {output: report.workbook if output.lower().endswith(".xlsx") else report.pdf}
         wanted |= {extra: report.workbook} if extra else {}
-        with ExitStack() as stack:
+        with progress.task(f"Writing {report.what}"), ExitStack() as stack:
             files = {name: stack.enter_context(base.output_file(name)) for name in wanted}
             for name, data in wanted.items():
                 files[name].write(data())
@@ -127,7 +130,7 @@ class Command(base.Command):
 
 
 def _checked_kind(options: dict[str, Any]) -> str:
-    kind = fold(options["kind"])
+    kind = fold(options["kind"]).replace("_", "-").replace(" ", "-")
     if kind not in KINDS:
         hint = suggestion(options["kind"], KINDS)
         raise InputError(f'There is no report "{options["kind"]}".{hint} Available: {", ".join(KINDS)}.')

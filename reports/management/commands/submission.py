@@ -6,6 +6,8 @@ from core.errors import InputError
 from core.intake import Date, parse_value
 from core.management import base
 from core.models import Organisation, User
+from core.progress import task
+from core.text import suggestion
 from reports.selectors import installation_named
 from reports.submissions import checks, selectors, services
 from reports.submissions.models import IN_PREPARATION, State, Submission
@@ -35,8 +37,12 @@ class Command(base.Command):
         "submission check 2 --user editor",
         "submission approve 2 --user approver",
         "submission submit 2 --user editor",
+        'submission withdraw 2 --reason "Wrong year" --user editor',
+        "submission revise 2 --user editor",
         "submission start-review 2 --user reviewer",
         'submission accept 2 --reason "Meets the criteria" --next-review 2031-01-31 --user reviewer',
+        'submission request-changes 2 --reason "The tests of 2025 are missing" --user reviewer',
+        'submission reject 2 --reason "Above the criteria" --user reviewer',
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -57,7 +63,8 @@ class Command(base.Command):
         if unused := sorted(given.keys() - set(OPTIONS[action])):
             raise InputError(f"{action} takes no --{unused[0].replace('_', '-')}.")
         if (number is None) != (action == "create"):
-            raise InputError(f"{action} takes {'no' if action == 'create' else 'a'} submission number.")
+            listed = " `riskregister export submissions` lists them." * (number is None)
+            raise InputError(f"{action} takes {'no' if action == 'create' else 'a'} submission number.{listed}")
         if "next_review" in given:
             try:
                 given["next_review"] = parse_value(Date(), given["next_review"])
@@ -70,7 +77,8 @@ class Command(base.Command):
             return
         else:
             step = getattr(services, action.replace("-", "_"))
-            done = step(submission=selectors.numbered(user, number), actor=user, **{"reason": ""} | given)
+            with task(f"Submission {number}: {action}"):
+                done = step(submission=selectors.numbered(user, number), actor=user, **{"reason": ""} | given)
         self.say(f"{done}: {done.get_state_display().lower()}.")
         self.stdout.write(str(done.pk))
 
@@ -89,7 +97,8 @@ class Command(base.Command):
 def _registered(name: str | None) -> User:
     user = User.objects.filter(username__iexact=(name or "").strip(), is_active=True).first()
     if user is None:
-        raise InputError("--user must name an active user of the register, whose role decides what may be done.")
+        hint = suggestion(name or "", User.objects.filter(is_active=True).values_list("username", flat=True))
+        raise InputError(f"--user must name an active user of the register, whose role decides what may be done.{hint}")
     user.channel = "command"
     return user
 
@@ -102,7 +111,9 @@ def _create(
     known = list(Organisation.objects.active().filter(kind=Organisation.Kind.AUTHORITY))
     named = [each for each in known if authority.strip().casefold() in ("", each.name.casefold())]
     if len(named) != 1:
-        raise InputError(f"--authority must name an authority. There are: {', '.join(map(str, known)) or 'none'}.")
+        names = [each.name for each in known]
+        hint = f"{suggestion(authority, names)} There are: {', '.join(names) or 'none'}."
+        raise InputError(f"--authority must name an authority.{hint}")
     year = services.reporting_years()[0] if year is None else year
     return services.create_draft(
         installation=installation_named(installation), authority=named[0], year=year, actor=user, **texts

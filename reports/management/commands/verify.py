@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from core import progress
 from core.audit.verify import verify
 from core.errors import InputError
 from core.management import base
@@ -65,7 +66,8 @@ class Command(base.Command):
     def _verify_bundle(self, data: bytes, signer: str | None) -> None:
         from reports.bundle.verifying import verify_bundle
 
-        found = verify_bundle(data, signer=signer)
+        with progress.task("Checking the bundle and recomputing its figures"):
+            found = verify_bundle(data, signer=signer)
         shown = found.findings[:MAX_FINDINGS]
         for line in (*_described(found), *shown):
             self.stdout.write(base.printable(line.replace("\n", " ")))  # A bundle's text must not add lines.

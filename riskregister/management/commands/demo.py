@@ -6,7 +6,7 @@ from typing import Any
 from django.utils import timezone
 
 from barriers.escalation.calculations import ESCALATION
-from core import calculations
+from core import calculations, progress
 from core.errors import InputError
 from core.management import base
 from installations.models import Installation, SeaArea
@@ -41,7 +41,7 @@ class Command(base.Command):
 
     def handle(self, *args: Any, no_serve: bool, port: int, data: str | None, **options: Any) -> None:
         found = {} if data is None else baltic.helcom_files(Path(data))
-        for case in CASES:
+        for case in progress.counted(CASES, "Loading the worked cases", unit="cases"):
             self.say("\n".join(load_case(case, self.actor)))
         for path, table in found.items():
             self.say(baltic.load_helcom(path, table, self.actor))
@@ -52,12 +52,13 @@ class Command(base.Command):
         if failed := compute_in_worker():
             lines = [f"  {status.calculation.name} of {status.subject}: {status.error}" for status in failed]
             raise InputError(base.printable("\n".join(["Some calculations failed:", *lines])))
-        for case in INSTALLATION_CASES:
-            self._write_report(case)
-        self._write_sea_area_report(baltic.CASE)
-        if (study := first_called(CoastalStudy, gibraltar.NAME)) and calculations.status(COASTAL_RISK, study):
-            self._save(gibraltar.CASE, coastal_pdf(study=study))
-        self._write_bundle()
+        with progress.task("Writing the reports"):
+            for case in INSTALLATION_CASES:
+                self._write_report(case)
+            self._write_sea_area_report(baltic.CASE)
+            if (study := first_called(CoastalStudy, gibraltar.NAME)) and calculations.status(COASTAL_RISK, study):
+                self._save(gibraltar.CASE, coastal_pdf(study=study))
+            self._write_bundle()
         self.say(goliat.TRY_THE_CHAIN)
         self.stdout.write("Sign in with one of these names and passwords:")
         for account in accounts:
@@ -109,4 +110,5 @@ class Command(base.Command):
         path.parent.mkdir(exist_ok=True)
         with base.output_file(str(path)) as file:
             file.write(data)
-        self.stdout.write(f"{kind}: {path}")
+        with progress.aside():
+            self.stdout.write(f"{kind}: {path}")

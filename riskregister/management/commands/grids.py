@@ -17,7 +17,7 @@ class Command(base.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--installation", metavar="NAME", help="default: the only one that has a study")
         parser.add_argument("--scenario", metavar="CODE", default=TOTAL, help="default: all, weighted by frequency")
-        parser.add_argument("--response", type=str.lower, choices=("no", "yes"), default="no")
+        parser.add_argument("--response", type=str.lower, choices=("no", "yes"), default="no", help="default: no")
         parser.add_argument(
             "--format", type=str.lower, choices=list(grids.FORMATS), help="default: by the file's ending"
         )

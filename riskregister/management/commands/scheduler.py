@@ -11,6 +11,7 @@ logger = logging.getLogger("riskregister.process")
 
 class Command(daemon.Command):
     help = "Run only the scheduler, which wakes the workers for periodic tasks. It has no state, so two are harmless."
+    examples = ("scheduler",)
 
     def handle(self, **options: Any) -> None:
         def say_ready(**_: Any) -> None:

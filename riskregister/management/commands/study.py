@@ -1,4 +1,3 @@
-import sys
 import time
 from argparse import ArgumentParser
 from typing import Any
@@ -7,6 +6,7 @@ from core import calculations
 from core.calculations import State
 from core.errors import InputError
 from core.management import base
+from core.progress import Task, is_shown, task
 from installations.models import Installation
 from reports.selectors import installation_named
 from riskregister.processes import simulation_workers
@@ -14,7 +14,7 @@ from riskregister.working import work_while
 from simulation.studies import selectors, services
 from spills.calculations import RISK_INDEXES
 
-BAR_WIDTH = 30
+BAR_WIDTH = 30  # A released name. The bar now takes the terminal's width.
 LOG_EVERY_S = 10  # Where the messages go to a file.
 MAX_WORKERS = 64
 
@@ -30,9 +30,9 @@ class Command(base.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--installation", metavar="NAME", help="default: the only one that has a study")
         parser.add_argument("--starts", metavar="N", help="store this number of start dates in the study first")
-        parser.add_argument("--particles", metavar="N", help="likewise, for each run")
-        parser.add_argument("--step-minutes", metavar="N", help="likewise")
-        parser.add_argument("--seed", metavar="N", help="likewise")
+        parser.add_argument("--particles", metavar="N", help="store this number of particles for each run first")
+        parser.add_argument("--step-minutes", metavar="N", help="store this time step first")
+        parser.add_argument("--seed", metavar="N", help="store this seed first")
         parser.add_argument(
             "--generated-weather", action="store_true", help="if there is no study, set one up on generated weather"
         )
@@ -54,22 +54,22 @@ class Command(base.Command):
         services.resume(installation=installation, actor=self.actor)
         started = time.monotonic()
         self._logged_at = started - LOG_EVERY_S
-        work_while(lambda: self._is_pending(installation), workers=workers)
+        with task(f"Study of {installation}", unit="runs") as bar:
+            work_while(lambda: self._is_pending(installation, bar), workers=workers)
         calculations.refresh(RISK_INDEXES, [installation])
         progress = selectors.required_progress(installation)
-        self.say("\n".join([*[""] * sys.stderr.isatty(), *progress.notices()]))
+        for notice in progress.notices():
+            self.say(notice)
         if progress.state is not State.FRESH:
-            raise InputError(f"The study of {installation} is not complete.")
+            raise InputError(
+                f"The study of {installation} is not complete. Mend what is named above, and run it again."
+            )
         self.say(f"{installation}: {progress.runs:,} runs are fresh, after {time.monotonic() - started:.0f} s.")
 
-    def _is_pending(self, installation: Installation) -> bool:
+    def _is_pending(self, installation: Installation, bar: Task) -> bool:
         progress = selectors.required_progress(installation)
-        bar = "#" * int(BAR_WIDTH * progress.share)
-        line = f"[{bar:<{BAR_WIDTH}}] {progress.share:4.0%} of {progress.runs:,} runs  {progress.time_left:<24}"
-        if sys.stderr.isatty():
-            self.stderr.write(f"\r{line}", style_func=str, ending="")
-            self.stderr.flush()
-        elif progress.pending and time.monotonic() - self._logged_at >= LOG_EVERY_S:
+        bar.total, bar.done, bar.note = progress.runs, progress.share * progress.runs, progress.time_left
+        if progress.pending and not is_shown() and time.monotonic() - self._logged_at >= LOG_EVERY_S:
             self._logged_at = time.monotonic()
-            self.say(line.rstrip())
+            self.say(f"{progress.share:.0%} of {progress.runs:,} runs  {progress.time_left}".rstrip())
         return bool(progress.pending)

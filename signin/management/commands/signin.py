@@ -24,6 +24,8 @@ class Command(base.Command):
         "signin unlock --address 192.0.2.7",
         'signin reset-mfa editor --reason "Lost phone"',
         "signin link editor --subject 248289761001",
+        "signin unlink editor",
+        "signin rekey",
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from core import exports
+from core import exports, progress
 from core.errors import InputError
 from core.intake import DateTime, Integer, Kind, Latitude, Longitude, Number, parse_value
 from core.management import base
@@ -49,6 +49,8 @@ class Command(base.Command):
     examples = (
         'drift --lat 55.6 --lon 7.8 --oil "Statfjord C" --mass-t 100 --start 2001-03-01T00:00Z --hours 48 \\\n'
         "      --wind 8@270 --current 0.1@0 --map spill.png",
+        "drift --lat 58.1 --lon -1 --oil record.json --mass-t 500 --start 2024-05-01 --hours 120 \\\n"
+        "      --duration-h 24 --depth-m 50 --wind wind.nc --current current.nc -o budget.csv",
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -116,9 +118,10 @@ class Command(base.Command):
         format_ = options["format"] or ("json" if (options["output"] or "").lower().endswith(".json") else "csv")
         picture = base.output_file(options["map"]) if options["map"] else nullcontext()
         with picture as image, base.output_file(options["output"]) as out:
-            outcome = run_spill(
-                spill, oil, wind, current, settings, sea=sea, seed=options["seed"], keep_particles=bool(image)
-            )
+            with progress.task("Simulating (the first run also compiles the model)"):
+                outcome = run_spill(
+                    spill, oil, wind, current, settings, sea=sea, seed=options["seed"], keep_particles=bool(image)
+                )
             for notice in (*notices, *outcome.notices):
                 self.say(notice)
             if image:
