@@ -1,8 +1,11 @@
 """What a release offered is still there."""
 
+import json
+import lzma
+
 import pytest
 
-from tests.upgrade import databases, observe
+from tests.upgrade import databases, names, observe
 
 pytestmark = pytest.mark.parametrize("release", databases.RELEASES, ids=lambda folder: folder.name)
 
@@ -16,6 +19,13 @@ def test_every_command_flag_table_column_and_route_still_exists(release):
         else:
             gone += [f"{title}: {word}" for word in set(words.split()) - set(" ".join(today[title]).split())]
     assert gone == []
+
+
+def test_every_public_name_is_still_importable_with_its_parameters(release):
+    recorded = json.loads(lzma.decompress((release / "names.json.xz").read_bytes()))
+    assert list(names.lacking(recorded)) == [], "Where a name has moved, leave `from NEW import NAME as NAME` behind."
+    gone = {"core.text": {"fold": ["text", "case"], "unfold": []}, "core.prose": {}}
+    assert list(names.lacking(gone)) == ["core.text.fold(case)", "core.text.unfold", "core.prose"]
 
 
 def test_no_released_migration_was_edited(release):
