@@ -1,4 +1,8 @@
-"""Whose each table is, and valid writes to it. A table that is not listed here fails every rule for tables."""
+"""Whose each table is, and valid writes to it.
+
+A RecordTable or ResultTable that is not listed here is held to the strictest rule: it is one operator's alone. So
+showing a table to anyone else always takes a line here, as well as its declaration.
+"""
 
 import csv
 import io
@@ -9,14 +13,16 @@ from django.db import connection
 
 from barriers.networks.selectors import current_graph
 from core import services, tables
+from core.calculations import calculation
 from core.errors import InputError
 from core.intake import Boolean, Choice
-from core.tables import ModelTable, RecordTable, Reference
+from core.tables import ModelTable, RecordTable, Reference, ResultTable
 from tests.access.evidence import rolled_back
 from tests.access.people import (
     ADMINISTRATOR,
     ANY_OPERATORS_WRITERS,
     ANYONE,
+    EDITOR,
     KEEPERS,
     NOBODY,
     PARTIES,
@@ -27,13 +33,10 @@ from tests.access.people import (
 )
 from tests.access.world import OWNED
 from tests.factories import SYSTEM
+from tests.pages.rows import needs_a_row
 from tests.pages.support import BUDGET_HEADER, csv_file
 
-OPERATORS = """
-    installations scenarios oil-budgets incidents risk-owners response-plans response-resources studies ship-exposure
-    escalation-models escalation-bindings leak-history leak-exposure stated-leaks barrier-functions barrier-elements
-    barrier-systems barrier-members barrier-tests stated-pfds control-options control-decisions
-"""
+OPERATORS = "oil-budgets"
 ORGANISATIONS = "criteria severity-classes report-schedules"  # An authority keeps its own too.
 OPERATORS_OR_REFERENCE = """
     networks evidence metocean metocean-files generated-weather constant-weather coastlines depth-grids coastal-studies
@@ -45,12 +48,7 @@ REFERENCE = """
     traffic sea-area-options sea-area-decisions accidents detected-spills passage-crossings accident-scopes
     sailed-mileage published-accidents published-pollution
 """
-OPERATORS_RESULTS = """
-    source-files results audit scheduled-reports budget-sets breaches response-effectiveness risk-indexes risk-curves
-    risk-categories risk-category-curves risk-changes verdicts escalation escalation-importance escalation-causes
-    network-marginals barrier-pfd system-pfd leak-frequencies coastal-risk coastal-ranking coastal-arrivals ship-impact
-    expected-costs design-comparison control-ranking control-sets
-"""
+OPERATORS_RESULTS = "source-files results audit scheduled-reports budget-sets breaches risk-changes design-comparison"
 REFERENCE_RESULTS = """
     traffic-sets scenario-spill-frequencies spill-frequencies ship-spill-tonnes ship-spill-curves model-against-history
     sea-area-indexes shipping-parameters ship-class-values sea-area-costs sea-area-ranking sea-area-sets accident-rates
@@ -70,8 +68,8 @@ _KINDS = {
 RIGHTS = {name: rights for names, rights in _KINDS.items() for name in names.split()}
 
 # Every table on every route as everyone is 30,000 requests: ACCESS_TABLES=all does that, and ACCESS_TABLES="oils
-# traffic" does it for those. By default only a table of each kind gets it all; the others get four people on the
-# routes that use `every_table`.
+# traffic" does it for those. By default only a table of each kind gets it all; the others get up to four people on
+# the routes that use `every_table`.
 CHOSEN = os.environ.get("ACCESS_TABLES", "").split()
 TYPICAL = "scenarios oil-budgets criteria networks oils risk-indexes spill-frequencies submissions organisations audit"
 FEW = frozenset({"viewer", "editor", "rival editor", "reviewer"})
@@ -89,13 +87,22 @@ FILES = {
 }
 
 
+def _rights(table):
+    if table.name in RIGHTS:
+        return RIGHTS[table.name]
+    advice = f'Add "{table.name}" to the list in tests/access/tables.py that says whose it is, such as REFERENCE.'
+    assert isinstance(table, RecordTable | ResultTable), advice
+    is_result = isinstance(table, ResultTable)
+    assert not (calculation(table.calculation) if is_result else table).model.reference_data, advice
+    return _KINDS[OPERATORS_RESULTS if is_result else OPERATORS]
+
+
 class Subject:
     """A table, with one of its rows as the sample."""
 
     def __init__(self, table):
-        assert table.name in RIGHTS, f"Say in tests/access/tables.py whose {table.name} is."
         self.table, self.name = table, table.name
-        self.readers, self.writers, self.contributors = RIGHTS[table.name]
+        self.readers, self.writers, self.contributors = _rights(table)
         self.people = ANYONE if CHOSEN or self.name in TYPICAL.split() else FEW
         # Such a row comes with a load of another table, and can only be retired.
         fixed = self.name == "metocean-files"
@@ -107,6 +114,11 @@ class Subject:
         self.everything = {"since": "2000-01-01"} if self.name == "risk-changes" else {}
         self.has_pages, self.has_forms = isinstance(table, ModelTable), isinstance(table, RecordTable)
 
+    def people_for(self, ask):
+        """Where the owner's viewer may read, the editor's reading would show the same rows again."""
+        same = self.people == FEW and ask.method == "GET" and "viewer" in ask.allowed
+        return FEW - EDITOR if same else self.people
+
     def sample(self, w):
         chosen = {"organisations": w.operator, "installations": w.installation, "submissions": w.submitted}
         if self.name in chosen:
@@ -114,6 +126,7 @@ class Subject:
         rows = self.table.visible(SYSTEM).order_by("pk")
         if self.private:
             rows = rows.filter(pk__in=self.table.visible(w.editor)).exclude(pk__in=self.table.visible(w.reviewer))
+        assert rows.exists(), needs_a_row(self.table)
         return rows.last()
 
     def in_state(self, w, *, retired):

@@ -12,6 +12,7 @@ from core.tables import ModelTable, RecordTable
 from tests.api import fuzzing
 from tests.api.support import Api, content, secret_for
 from tests.factories import SYSTEM, make_user
+from tests.pages.rows import needs_a_row
 from tests.pages.rows.costs import with_design_option
 from tests.pages.support import fill_register
 
@@ -39,7 +40,8 @@ def test_rows_fit_their_schema_and_agree_with_the_export(register, table):
     query = {"since": "2000-01-01"} if table.name == "risk-changes" else {}
     rows = register.api.rows(table.name, page_size=20, **query)
     exported = json.loads(content(register.api.get(f"tables/{table.name}/export", format="json", **query)))
-    assert rows and len(rows) == len(exported[:20])
+    assert rows, needs_a_row(table)
+    assert len(rows) == len(exported[:20])
     for row, other in zip(rows, exported, strict=False):
         assert {name: as_exported(row[name]) for name in other} == other
     if isinstance(table, ModelTable):
@@ -55,6 +57,7 @@ def as_exported(value):
 @each(lambda table: table.loadable)
 def test_what_was_read_can_be_written_back_and_changes_nothing(register, table):
     rows, events = register.api.rows(table.name, page_size=1000), AuditEvent.objects.count()
+    assert rows, needs_a_row(table)
     inputs = [{column.name: row[column.name] for column in table.input_columns} for row in rows]
     report = register.api.post(f"tables/{table.name}/load-rows", rows=inputs).json()
     assert report.get("unchanged") == len(rows), report

@@ -10,6 +10,7 @@ from core import audit, tables
 from core.tables import RecordTable
 from core.views.filters import query_of
 from tests.factories import SYSTEM, make_user
+from tests.pages.rows import needs_a_row
 from tests.pages.rows.costs import with_design_option
 from tests.pages.support import Page, body, csv_file, fill_register, signed_in, submit, url
 from tests.support.sharing import shared_rows
@@ -44,7 +45,7 @@ def test_every_column_sorts_and_every_filter_control_works(register, table):
 @each()
 def test_a_viewer_is_shown_rows_and_no_way_to_write(register, table):
     listed = Page(signed_in(make_user("viewer", register.operator)).get(url("list", table.name)))
-    assert "Nothing here" not in listed.text or table.name in NEED_A_PERIOD, "Give it a row in fill_register."
+    assert "Nothing here" not in listed.text or table.name in NEED_A_PERIOD, needs_a_row(table)
     assert not [href for href in listed.values("href") if href.endswith(("/upload/", "/new/", "/edit/", "/retire/"))]
 
 

@@ -37,7 +37,10 @@ def test_every_table_of_an_installation_is_in_or_left_out_on_purpose():
     about = {each.name for each in tables() if "installation" in each.key}
     left_out = {"oil-budgets", "risk-category-curves", "risk-owners"}
     reporting = {each.name for each in tables() if each.group == "Reporting"}
-    assert about - reporting - set(workbook.OF_INSTALLATION) == left_out
+    assert about - reporting - set(workbook.OF_INSTALLATION) == left_out, (
+        "Does the authority get this table? If so, add its name to OF_INSTALLATION in reports/workbook.py; if not, to "
+        "left_out here."
+    )
 
 
 @pytest.mark.django_db
