@@ -16,7 +16,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from core.errors import InputError
-from core.intake import Column, Latitude, Longitude
+from core.intake import Column, Date, DateTime, Latitude, Longitude, Text
 from core.intake.dates import EXCEL_EPOCH
 from core.intake.text import guard, quote
 
@@ -196,14 +196,21 @@ class _Pipe:
         return data
 
 
-def _xlsx_sheet(names: list[str], rows: Rows) -> Iterator[str]:
+def _xlsx_column(place: int, column: str | Column) -> str:
+    """Cells that are typed in later take this format. As text, the code 1.10 stays what it is."""
+    style = {Text: _TEXT, Date: _DATE, DateTime: _TIME}.get(type(getattr(column, "kind", None)), 0)
+    return f'<col min="{place}" max="{place}" width="21" style="{style}" customWidth="1"/>'
+
+
+def _xlsx_sheet(columns: Sequence[str | Column], rows: Rows) -> Iterator[str]:
     from openpyxl.utils import get_column_letter  # slow to import
 
+    names = [column if isinstance(column, str) else column.name for column in columns]
     letters = {name: get_column_letter(place) for place, name in enumerate(names, 1)}
     yield (
         f'<worksheet {_MAIN}><sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" '
         'activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>'
-        f'<cols><col min="1" max="{len(names)}" width="21" customWidth="1"/></cols><sheetData>'
+        f"<cols>{''.join(_xlsx_column(*each) for each in enumerate(columns, 1))}</cols><sheetData>"
     )
     for number, row in enumerate(chain([dict(zip(names, names, strict=True))], rows), 1):
         if number > _XLSX_ROWS:
@@ -214,16 +221,16 @@ def _xlsx_sheet(names: list[str], rows: Rows) -> Iterator[str]:
     yield "</sheetData></worksheet>"
 
 
-def iter_workbook(sheets: Sequence[tuple[str, list[str], Rows]]) -> Iterator[bytes]:
-    """An XLSX file from each sheet's title, column names and rows. The same sheets give the same bytes."""
+def iter_workbook(sheets: Sequence[tuple[str, Sequence[str | Column], Rows]]) -> Iterator[bytes]:
+    """An XLSX file from each sheet's title, columns (or their names) and rows. The same sheets give the same bytes."""
     pipe: Any = _Pipe()
     with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         for path, xml in _xlsx_parts([title for title, _, _ in sheets]).items():
             with archive.open(path, "w") as part:
                 part.write(xml.encode())
-        for place, (_, names, rows) in enumerate(sheets, 1):
+        for place, (_, columns, rows) in enumerate(sheets, 1):
             with archive.open(f"xl/worksheets/sheet{place}.xml", "w") as sheet:
-                for number, xml in enumerate(_xlsx_sheet(names, rows), 1):
+                for number, xml in enumerate(_xlsx_sheet(columns, rows), 1):
                     sheet.write(xml.encode())
                     if number % _BATCH_ROWS == 0:
                         yield pipe.take()
@@ -237,7 +244,7 @@ def iter_bytes(columns: Sequence[Column], rows: Rows, format: str, *, title: str
         case "csv":
             return _csv(names, rows)
         case "xlsx":
-            return iter_workbook([(title, names, rows)])
+            return iter_workbook([(title, columns, rows)])
         case "json":
             return _json_list(b"[", (_record(names, row) for row in rows), b"]")
         case "geojson":

@@ -14,6 +14,7 @@ from core.formatting import as_entered
 from core.intake import Problem
 from core.tables import Load, Reference, Refused
 from core.tables.columns import as_text
+from core.tables.conversions import doubt, reference_twins
 from core.tables.loading import RowChange
 from core.tables.references import Resolver
 from installations.tables import INSTALLATION
@@ -138,6 +139,8 @@ def _read(load: Load) -> tuple[list[_Batch], list[Problem]]:
         else:
             scenario.installation = installation
             positions.setdefault((scenario, bool(response)), []).append(where)
+    twins = reference_twins(SCENARIO, load.actor, {scenario for scenario, _ in positions})
+    load.report.notes += [doubt("scenario", scenario.code, original) for scenario, original in twins.items()][:5]
     joined = {key: np.sort(np.concatenate(parts)) for key, parts in positions.items()}
     return [_Batch(*key, runs[at], rows[at], bool(generated[at].any())) for key, at in joined.items()], problems
 

@@ -24,7 +24,7 @@ from core.intake.limits import (
     MAX_UNPACKED_BYTES,
 )
 from core.intake.parsing import parse_sheet, parse_value
-from core.intake.reading import read_sheet
+from core.intake.reading import open_workbook, read_page, read_sheet
 from core.intake.sheet import Parsed, Problem, ReadOptions, Sheet
 from core.intake.text import normalise
 
@@ -53,7 +53,9 @@ __all__ = [
     "Sheet",
     "Text",
     "normalise",
+    "open_workbook",
     "parse_sheet",
     "parse_value",
+    "read_page",
     "read_sheet",
 ]

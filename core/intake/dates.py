@@ -16,12 +16,15 @@ _MONTH_NAMES = (
     "jun june juni", "jul july juli", "aug august", "sep sept september", "oct october okt oktober", "nov november",
     "dec december dez dezember des desember",
 )  # fmt: skip
-_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 _ISO = re.compile(
     r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:[0-5]\d)?)?|\d{8}T\d{4}(\d\d)?Z?", re.ASCII
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|man|tir|ons|tor|lør|søn)[a-z]*\.?,? ")
+_WEEKDAY = re.compile(
+    r"^((mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|man|tir|ons|tor|lør|søn)[a-z]*"
+    r"|mo|di|mi|do|fr|sa|so|ma|ti|on|to|lø|sø)\.?,? "
+)
 _TIME = re.compile(
     r"(?:,? (?:at |um |kl\.? ?)?|(?<=\d)[t_])(\d{1,2})"
     r"(?:[:.](\d\d)(?:[:.](\d\d)(?:[.,](\d+))?)?|(?= ?[ap]\.?m|z$))(?: ?([ap])\.?m\.?| uhr)?"
@@ -103,7 +106,9 @@ def _read(cell: object) -> dt.datetime | Readings:
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
     parts = re.findall(r"\d+|[^\d\s.,/-]+", text)
     digits = [part for part in parts if part.isdecimal()]
-    months = [_MONTHS[part] for part in parts if part in _MONTHS]
+    months = [MONTHS[part] for part in parts if part in MONTHS]
+    if len(parts) == 2 and len(digits) == len(months) == 1:
+        raise ValueError("not a date: it lacks its year or day. A spreadsheet saves CSV as shown, so show it whole")
     if len(parts) != 3 or len(digits) + len(months) != 3 or len(months) > 1:
         raise ValueError(_NOT_A_DATE)
     found: dt.datetime | Readings | None

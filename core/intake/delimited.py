@@ -15,7 +15,7 @@ from core.errors import InputError
 from core.intake import limits
 from core.intake.headings import Vocabulary
 from core.intake.kinds import Number
-from core.intake.layout import Layout, Row, check_text, filled_rows, find_header, frame, is_filled, lay_out
+from core.intake.layout import Layout, Row, check_text, filled_rows, find_header, frame, is_filled, lay_out, not_split
 from core.intake.sheet import ReadOptions, Sheet
 from core.intake.short_rows import ShortRows
 from core.intake.text import quote, unguard
@@ -86,8 +86,12 @@ def _too_many(number: int, count: int, width: int) -> InputError:
     )
 
 
+def _is_whole_line(cell: str, separator: str, width: int) -> bool:
+    return '"' in cell and len(next(_records(cell.encode(), separator, strict=False), ())) == width
+
+
 def _even_rows(
-    layout: Layout, width: int, short: ShortRows, lengths: dict[int, int], notes: list[str]
+    layout: Layout, separator: str, width: int, short: ShortRows, lengths: dict[int, int], notes: list[str]
 ) -> Iterator[Row]:
     """Rows of exactly `width` cells. A surplus means that values may have shifted, so it is never cut off.
 
@@ -101,8 +105,9 @@ def _even_rows(
         lengths.setdefault(len(cells), number)
         if len(cells) > width and any(map(is_filled, cells[width:])):
             raise _too_many(number, len(cells), width)
-        if len(cells) < short.expected:
-            short.add(number, cells)
+        if len(cells) == 1 < width and _is_whole_line(cells[0], separator, width):
+            raise not_split(separator)
+        short.see(number, cells)
         if len(cells) > width:
             del cells[width:]
         elif len(cells) < width:
@@ -144,8 +149,11 @@ def _read(data: bytes, separator: str, vocabulary: Vocabulary, options: ReadOpti
     layout = lay_out(filled_rows(_records(data, separator)), vocabulary, notes)
     width = max((place + 1 for place, heading in enumerate(layout.headings) if heading), default=1)
     headings = layout.headings[:width]
-    short, lengths = ShortRows(layout.headings, width, vocabulary), dict[int, int]()
-    rows = _even_rows(layout, width, short, lengths, notes)
+    # Lines that it left whole end in the spreadsheet's own separator, which would become part of the last value.
+    if width > 1 and separator + headings[-1][-1] in (",;", ";,") and vocabulary.match(headings[-1]):
+        raise not_split(separator)
+    short, lengths = ShortRows(layout.headings, width, vocabulary, layout.header_row), dict[int, int]()
+    rows = _even_rows(layout, separator, width, short, lengths, notes)
     numbers = array("q")
     # Each chunk of a column is held as one string, which takes a fifth of the memory of separate ones.
     packed: list[list[str]] = [[] for _ in headings]
@@ -187,6 +195,8 @@ def read_delimited(data: bytes, vocabulary: Vocabulary, options: ReadOptions) ->
     try:
         return _read(data, separator, vocabulary, options)
     except _QuoteError:
+        if separator == "," and re.match(rb"[^\n]*;\r?\n", data) and b'";' in data:
+            raise not_split(separator) from None
         # Spaces after a closing quotation mark, and quotation marks in comments at the top, are harmless.
         tidy = re.sub(rb'" +(?=[\r\n' + re.escape(separator.encode()) + rb"]|\Z)", b'"', data)
         tidy = re.sub(rb"\A(?:#[^\r\n]*[\r\n]+)+", lambda comments: comments[0].replace(b'"', b""), tidy)

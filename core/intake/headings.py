@@ -44,6 +44,12 @@ def _without_unit(spelling: str, unit: str) -> tuple[str, Conversion] | None:
     return None
 
 
+def _ends_in_its_unit(column: Column, heading: str) -> bool:
+    """As rate_m3_h does, whose "m3_h" cannot be told from a product."""
+    unit = normalise(column.kind.unit) if isinstance(column.kind, Number) else ""
+    return bool(unit) and normalise(heading).endswith(f"_{unit}")
+
+
 def _interpret(column: Column, remarks: list[str], implied: Conversion | None) -> Match:
     """The meaning of what follows a column's name. `implied` is the unit that the name itself holds."""
     kind = column.kind
@@ -95,6 +101,8 @@ class Vocabulary:
             return None
         if key in self.names:
             column, implied = self.names[key]
+            if not implied and _ends_in_its_unit(column, name):
+                implied = SAME
             return _interpret(column, [], implied)
         if key in self.also:
             return None

@@ -70,10 +70,26 @@ def _with_units(headings: list[str], row: list[Any], vocabulary: Vocabulary) -> 
     return combined if has_unit else None
 
 
+def _check_split(headings: list[str], vocabulary: Vocabulary) -> None:
+    """A spreadsheet that expects another separator puts each line of a CSV file into its first cell."""
+    filled = [heading for heading in headings if heading]
+    for separator in ",;" if len(filled) == 1 else "":
+        if len(vocabulary.recognised(filled[0].split(separator)[: limits.MAX_COLUMNS])) > 1:
+            raise not_split(separator)
+
+
+def not_split(separator: str) -> InputError:
+    return InputError(
+        f'Whole lines stand in one cell, as when a spreadsheet opens a CSV file but does not split at "{separator}". '
+        "Start again from the XLSX template or export, or import the CSV file with that separator."
+    )
+
+
 @dataclass
 class Layout:
     headings: list[str]  # empty where a column has none
     rows: Iterator[Row]
+    header_row: int = 1
 
 
 def lay_out(rows: Iterator[Row], vocabulary: Vocabulary, notes: list[str]) -> Layout:
@@ -86,6 +102,7 @@ def lay_out(rows: Iterator[Row], vocabulary: Vocabulary, notes: list[str]) -> La
     if position:
         notes.append(f"The headings are in row {number}; the rows above it were skipped.")
     written = headings = [clean(as_text(cell)) for cell in header]
+    _check_split(written, vocabulary)
     limits.check_size(0, max((place + 1 for place, heading in enumerate(headings) if heading), default=0))
     body = top[position + 1 :]
     if body and (combined := _with_units(headings, body[0][1], vocabulary)):
@@ -105,7 +122,7 @@ def lay_out(rows: Iterator[Row], vocabulary: Vocabulary, notes: list[str]) -> La
         if repeats:
             notes.append(f"Rows that repeat the headings were skipped: {repeats}.")
 
-    return Layout(headings, data())
+    return Layout(headings, data(), number)
 
 
 def check_text(cells: Sequence[object], numbers: Sequence[int], heading: str) -> None:

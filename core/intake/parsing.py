@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from core import progress
 from core.errors import InputError
 from core.intake import limits
 from core.intake.headings import Match, Vocabulary
@@ -18,6 +19,7 @@ from core.intake.sheet import NO_OPTIONS, Parsed, Problem, ReadOptions, Sheet, U
 from core.intake.text import as_text, quote
 from core.intake.units import SAME
 from core.intake.values import Context, check_number, read_values
+from core.text import suggestion
 
 _MISSING = "a value is required"
 _TYPO_LIKENESS, _HINT_LIKENESS = 0.82, 0.6
@@ -93,7 +95,8 @@ def _constants(
     for position, name in enumerate(names):
         if position not in matches:
             known = ", ".join(column.name for column in vocabulary.columns)
-            raise InputError(f"--set: there is no column {quote(name)}. The columns are: {known}.")
+            hint = suggestion(name, (column.name for column in vocabulary.columns))
+            raise InputError(f"--set: there is no column {quote(name)}.{hint} The columns are: {known}.")
         column = matches[position].column
         if column.name in in_file:
             raise InputError(f"--set gives {column.name}, but the file has that column too. Keep one of them.")
@@ -163,7 +166,7 @@ def parse_sheet(
     values: dict[str, pd.Series] = {}
     problems = [problem for problem in sheet.shifted if problem.row in index]
     notes: list[str] = []
-    for column in columns:
+    for column in progress.counted(columns, "Reading values", unit="columns"):
         if column.name in fixed:
             values[column.name] = _series(column.kind, [fixed[column.name]], np.zeros(len(index), np.intp), index)
         elif column.name in sources:

@@ -4,7 +4,8 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 
 from core.errors import InputError
 from core.intake import limits
@@ -15,7 +16,8 @@ from core.intake.headings import Vocabulary
 from core.intake.kinds import Column
 from core.intake.shapefiles import read_shapefile, unpack
 from core.intake.sheet import NO_OPTIONS, ReadOptions, Sheet
-from core.intake.workbooks import read_workbook
+from core.intake.workbook_reader import Page
+from core.intake.workbooks import pages_of, read_workbook, sheet_of
 
 _FORMATS = "Use CSV, TSV, XLSX, XLS, ODS, JSON, GeoJSON or a zipped shapefile."
 _JSON_ENDINGS = (".json", ".geojson", ".jsonl", ".ndjson")
@@ -29,10 +31,13 @@ _OTHER_FILES = {
     b"CDF\x01": "NetCDF",
     b"CDF\x02": "NetCDF",
 }
+_ZIP, _XLS = (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
 _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, ValueError)
 
 
-def _read_zip(data: bytes, vocabulary: Vocabulary, options: ReadOptions, table: str) -> Sheet:
+@contextmanager
+def _opened(data: bytes) -> Iterator[zipfile.ZipFile]:
+    """A zip file that is within the limits."""
     too_large = InputError(
         f"Unpacked, the file is past the limit of {limits.MAX_UNPACKED_BYTES // 2**20} MB "
         f"and {limits.MAX_ZIP_MEMBERS:,} parts."
@@ -50,17 +55,31 @@ def _read_zip(data: bytes, vocabulary: Vocabulary, options: ReadOptions, table: 
         # Other methods are unpacked with no bound on memory, whatever size the file declares.
         if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
             raise InputError("The zip file uses an unusual compression. Pack it again as an ordinary zip file.")
+        yield archive
+    except _DAMAGED_ZIP:
+        raise InputError(
+            "The file is a damaged or incomplete workbook or zip file. Save or download it again."
+        ) from None
+
+
+def _is_workbook(archive: zipfile.ZipFile) -> bool:
+    return any(name == "content.xml" or name.lower().startswith("xl/workbook.") for name in archive.namelist())
+
+
+def _check_size(data: bytes) -> None:
+    if len(data) > limits.MAX_FILE_BYTES:
+        raise InputError(f"The file is larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MB. Split it.")
+
+
+def _read_zip(data: bytes, vocabulary: Vocabulary, options: ReadOptions, table: str) -> Sheet:
+    with _opened(data) as archive:
         members = [name for name in archive.namelist() if not re.search(r"(^|/)(__MACOSX/|\.[^/]+$|$)", name)]
-        if "content.xml" in members or any(name.lower().startswith("xl/workbook.") for name in members):
+        if _is_workbook(archive):
             return read_workbook(data, vocabulary, options, table)
         if any(name.lower().endswith(".shp") for name in members):
             return read_shapefile(archive, members, vocabulary, options)
         if len(members) == 1 and members[0].lower().endswith((".csv", ".tsv", ".txt", *_JSON_ENDINGS)):
             return _read_text(unpack(archive, members[0]), members[0], vocabulary, options, table)
-    except _DAMAGED_ZIP:
-        raise InputError(
-            "The file is a damaged or incomplete workbook or zip file. Save or download it again."
-        ) from None
     raise InputError(f"The zip file holds no workbook, no shapefile and no single table. {_FORMATS}")
 
 
@@ -101,17 +120,37 @@ def read_sheet(
     `columns` and `also` (other known headings) find the header row and the sheet. `name`, the table's, breaks a tie
     between sheets.
     """
-    if len(data) > limits.MAX_FILE_BYTES:
-        raise InputError(f"The file is larger than the limit of {limits.MAX_FILE_BYTES // 2**20} MB. Split it.")
+    _check_size(data)
     for signature, what in _OTHER_FILES.items():
         if data.startswith(signature):
             raise InputError(f"The file is {what}. {_FORMATS}")
     vocabulary = Vocabulary(columns, also)
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if data.startswith(_ZIP):
         sheet = _read_zip(data, vocabulary, options, name)
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
+    elif data.startswith(_XLS):
         sheet = read_workbook(data, vocabulary, options, name)
     else:
         sheet = _read_text(data, filename, vocabulary, options, name)
+    sheet.known = frozenset(also)
+    return sheet
+
+
+def open_workbook(data: bytes) -> list[Page]:
+    """Every sheet of an XLSX, XLS or ODS file, for `read_page`."""
+    _check_size(data)
+    if data.startswith(_ZIP):
+        with _opened(data) as archive:
+            if _is_workbook(archive):
+                return pages_of(data)
+    elif data.startswith(_XLS):
+        return pages_of(data)
+    raise InputError("The file is not a workbook. Save it as XLSX, XLS or ODS.")
+
+
+def read_page(
+    page: Page, columns: Sequence[Column], options: ReadOptions = NO_OPTIONS, *, also: Collection[str] = ()
+) -> Sheet:
+    """As `read_sheet`, for one sheet of a workbook that is open already."""
+    sheet = sheet_of(page, Vocabulary(columns, also))
     sheet.known = frozenset(also)
     return sheet

@@ -8,12 +8,13 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from core.intake import numerals
+from core.intake import conversions, numerals
 from core.intake.dates import read_moments
 from core.intake.kinds import Boolean, Choice, Date, DateTime, Integer, Kind, Latitude, Longitude, Number, Raw, Text
 from core.intake.positions import read_coordinate
 from core.intake.text import UNSTORABLE, as_text, clean, normalise, plain_dashes, quote, squash
 from core.intake.units import SAME, Conversion
+from core.text import suggestion
 
 _UNKNOWN = {"", "-", "--", "na", "n/a", "n.a.", "null", "none"}
 _BOOLEANS = {
@@ -21,9 +22,13 @@ _BOOLEANS = {
     **dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "nei", "nein", "nej", "falsch", "usann"), False),
 }
 _SPREADSHEET_ERROR = re.compile(
-    r"#(N/A|NV|I/T|(DIV/0|VALUE|WERT|VERDI|REF|BEZUG|NUM|ZAHL|NULL|SPILL|CALC|ERROR)!|(NAME|NAVN)\?|#{3,})|Err:\d{3}"
+    r"#(N/A|NV|I/T|(DIV/0|VALUE|WERT|VERDI|REF|BEZUG|NUM|ZAHL|NULL|SPILL|ÜBERLAUF|OVERFLYT|CALC|KALK|ERROR)!"
+    r"|(NAME|NAVN)\?|#{2,})|(Err|Fehler|Feil):\d{3}"
 )
 _UNCALCULATED = "#UNCALCULATED!"  # workbook_reader puts this in place of a formula with no saved result
+_DATE_FOR_NUMBER = "not a number but a date, which a spreadsheet with decimal commas makes of 1.5. Type it again"
+_PERCENT_CELL = re.compile(r"(-?\d\.\d{14}e[+-]\d+) %")  # as workbook_reader writes one
+_ACCOUNTING_ZERO = re.compile(r"[ $€]*-  +[$€]? *")
 _LARGEST_INTEGER = 2**53 - 1
 
 
@@ -91,18 +96,23 @@ def _numbers(kind: Number | Integer, cells: Sequence[object], context: Context) 
         mixed = len(proofs) > 1 or _grouping_in_doubt(mark, doubtful, cells, context)
     elif doubtful and not context.decimal:
         mark = numerals.mark_from_file(doubtful, context.marks_elsewhere(), context.usual_decimal)
-    if not mixed and (surprising := next((cell for cell in doubtful if "," in cell or mark == ","), None)):
+    # A point is no surprise, unless the format or a count suggests that 2.000 is two thousand.
+    plain = mark == "." and context.usual_decimal != "," and isinstance(kind, Number)
+    if not mixed and (surprising := next((cell for cell in doubtful if "," in cell or not plain), None)):
         context.notes.append(f"{quote(surprising)} was read with a decimal {numerals.MARK_NAMES[mark]}")
     unit = kind.unit if isinstance(kind, Number) else ""
 
-    def convert(numeral: numerals.Numeral | None) -> float | int:
+    def convert(pair: tuple[object, numerals.Numeral | None]) -> float | int:
+        cell, numeral = pair
+        if isinstance(cell, dt.date) or (isinstance(cell, str) and conversions.is_shown_date(cell)):
+            raise ValueError(_DATE_FOR_NUMBER)
         if numeral is None:
             raise ValueError("not a number")
         if mixed and (numeral.ambiguous or numeral.proof not in ("", mark)):
             raise numerals.mixed_marks(mark, example)
         return check_number(kind, numerals.quantity(numeral, mark, unit, context.convert))
 
-    return _each(convert, found)
+    return _each(convert, zip(cells, found, strict=True))
 
 
 def _in_utc(moment: dt.datetime) -> dt.datetime:
@@ -113,6 +123,10 @@ def _in_utc(moment: dt.datetime) -> dt.datetime:
 
 def _text(kind: Text, cell: object) -> str:
     text = clean(as_text(cell), multiline=kind.multiline)
+    if isinstance(cell, dt.time) and not cell.second:
+        text = f"{cell:%H:%M}"
+    elif text.endswith("%") and (share := _PERCENT_CELL.fullmatch(text)):
+        text = f"{float(share[1]):.15g}%"
     if len(text) > kind.max_length:
         raise ValueError(f"longer than {kind.max_length:,} characters")
     return text
@@ -139,7 +153,8 @@ def _choices(kind: Choice, cells: Sequence[object]) -> list[object]:
             folded.get(squash(text)) if text.isdigit() or re.search(r"[^\W\d]", text) else None
         )
         if value is None and text.casefold() not in _UNKNOWN:
-            raise ValueError(f"must be {kind.describe()}")
+            hint = suggestion(text, kind.values) if len(cells) < 50 else ""
+            raise ValueError(f"must be {kind.describe()}" + (f".{hint}" if hint else ""))
         return value
 
     return _each(convert, cells)
@@ -181,7 +196,7 @@ def _screen(kind: Kind, cell: object) -> object:
         return _FILLED if text else None
     if text == _UNCALCULATED:
         return ValueError("a formula with no saved result; open the file in a spreadsheet program and save it")
-    if text[0] in "#E" and _SPREADSHEET_ERROR.fullmatch(text):
+    if text[0] in "#EF" and _SPREADSHEET_ERROR.fullmatch(text):
         return ValueError("a spreadsheet error")
     unknown = len(text) < 5 and not isinstance(kind, Text | Choice) and plain_dashes(text).casefold() in _UNKNOWN
     return None if unknown else _FILLED
@@ -191,5 +206,12 @@ def read_values(kind: Kind, cells: Sequence[object], context: Context) -> list[o
     """For each cell its value, None if it is empty, or a ValueError with the cause. Raises UndecidedError."""
     screened = [_screen(kind, cell) for cell in cells]
     filled = [cell for cell, state in zip(cells, screened, strict=True) if state is _FILLED]
+    if isinstance(kind, Text):
+        if suspect := next(filter(conversions.suspicion, filled), None):
+            context.notes.append(f"{quote(as_text(suspect))} {conversions.suspicion(suspect)}")
+    elif isinstance(kind, Number | Integer):
+        empty = (cell for cell, state in zip(cells, screened, strict=True) if state is None and isinstance(cell, str))
+        if any(map(_ACCOUNTING_ZERO.fullmatch, empty)):
+            context.notes.append('"-" was read as empty. If it is a 0 in accounting format, save it as a plain number')
     values = iter(_convert(kind, filled, context))
     return [next(values) if state is _FILLED else state for state in screened]

@@ -6,6 +6,7 @@ nothing from the project.
 """
 
 import contextlib
+import datetime
 import io
 import pickle
 import re
@@ -141,7 +142,10 @@ def _xls_pages(data: bytes) -> Iterator[Page]:
         code = re.sub(r'"[^"]*"|\\.', "", style.format_str or "") if style else ""
         if cell.ctype == xlrd.XL_CELL_DATE:
             with contextlib.suppress(OverflowError):
-                return xlrd.xldate_as_datetime(cell.value, book.datemode)
+                if re.match(r"\[(h+|m+|s+)\]", code, re.IGNORECASE):
+                    return datetime.timedelta(days=cell.value)
+                moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+                return moment.time() if 0 <= cell.value < 1 else moment
         return _percent(cell.value) if "%" in code else cell.value
 
     for sheet in book.sheets():

@@ -17,7 +17,7 @@ from core.intake.workbook_reader import Page
 _TOO_LARGE = "The workbook is too large to read. Delete stray cells far from the table, or save the sheet as CSV."
 
 
-def _pages(data: bytes) -> list[Page]:
+def pages_of(data: bytes) -> list[Page]:
     command = [
         sys.executable,
         "-P",
@@ -72,10 +72,9 @@ def _choose(pages: list[Page], vocabulary: Vocabulary, wanted: str | None, table
     return best[0]
 
 
-def read_workbook(data: bytes, vocabulary: Vocabulary, options: ReadOptions, table: str) -> Sheet:
-    pages = _pages(data)
-    name, _, rows, merges = _choose(pages, vocabulary, options.sheet, table)
-    notes = [f"The sheet {quote(name)} was read."] if len(pages) > 1 else []
+def sheet_of(page: Page, vocabulary: Vocabulary) -> Sheet:
+    name, _, rows, merges = page
+    notes: list[str] = []
     numbered = list(filled_rows(rows))  # before merged cells are filled, so that they make no rows of their own
     if sum(max(min(bottom, len(rows)) - top, 0) for top, bottom, _ in merges) > limits.MAX_CELLS:
         raise InputError(_TOO_LARGE)  # Only merged areas that overlap can cover more cells than the sheet has.
@@ -88,5 +87,13 @@ def read_workbook(data: bytes, vocabulary: Vocabulary, options: ReadOptions, tab
     if filled:
         notes.append("A cell that is merged over several rows was read as the value of each of them.")
     layout = lay_out(iter(numbered), vocabulary, notes)
-    has_siblings = any(next(iter(filled_rows(page[2])), None) for page in pages if page[0] != name)
-    return Sheet(frame_of_rows(layout.headings, list(layout.rows)), name=name, notes=notes, has_siblings=has_siblings)
+    return Sheet(frame_of_rows(layout.headings, list(layout.rows)), name=name, notes=notes)
+
+
+def read_workbook(data: bytes, vocabulary: Vocabulary, options: ReadOptions, table: str) -> Sheet:
+    pages = pages_of(data)
+    sheet = sheet_of(_choose(pages, vocabulary, options.sheet, table), vocabulary)
+    if len(pages) > 1:
+        sheet.notes.insert(0, f"The sheet {quote(sheet.name)} was read.")
+    sheet.has_siblings = any(next(iter(filled_rows(page[2])), None) for page in pages if page[0] != sheet.name)
+    return sheet

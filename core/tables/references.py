@@ -4,6 +4,7 @@ from typing import Any
 
 from core.access import Actor
 from core.errors import InputError
+from core.intake.conversions import hint
 from core.tables.columns import Reference
 from core.text import fold, suggestion
 
@@ -36,5 +37,6 @@ class Resolver:
             # Suggestions are slow, and only the first problems are shown.
             names = [str(getattr(each, column.by)) for each in known.values()] if len(self._causes) < 50 else []
             where = f" of {parent}" if parent else ""
-            self._causes[*scope, name] = f"unknown {column.name.replace('_', ' ')}{where}.{suggestion(name, names)}"
+            advice = hint(name, names) or suggestion(name, names)
+            self._causes[*scope, name] = f"unknown {column.name.replace('_', ' ')}{where}.{advice}"
         raise InputError(self._causes[*scope, name])

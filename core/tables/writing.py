@@ -10,7 +10,9 @@ from django.db.models import Field as ModelField
 from core.access import Actor
 from core.errors import InputError
 from core.intake import Column, Problem
+from core.progress import counted, task
 from core.tables.columns import Reference, as_text, path_of
+from core.tables.conversions import repeat_hint, review
 from core.tables.loading import Load, Refused, RowChange
 from core.tables.records import Incoming, RecordTable
 from core.tables.references import Resolver
@@ -117,7 +119,7 @@ def _comparable(value: Any) -> Any:
 
 
 def _plan_rows(writer: Writer, rows: list[Incoming], *, tolerant: bool) -> list[Planned]:
-    for row in rows:
+    for row in counted(rows, "Finding names", unit="rows"):
         writer.resolve(row)
     usable = [row for row in rows if not row.problems]
     existing = writer.existing(usable)
@@ -125,10 +127,10 @@ def _plan_rows(writer: Writer, rows: list[Incoming], *, tolerant: bool) -> list[
     records = {record.pk: record for record in changeable.select_for_update(of=("self",), no_key=True).order_by("pk")}
     first_row: dict[tuple[Any, ...], int | None] = {}
     planned = []
-    for row in usable:
+    for row in counted(usable, "Checking", unit="rows"):
         key = writer.key_of(row)
         if key in first_row:
-            writer.problem_with_key(row, f"repeats row {first_row[key]}")
+            writer.problem_with_key(row, f"repeats row {first_row[key]}{repeat_hint(key)}")
         elif key in existing and existing[key] not in records:
             writer.problem_with_key(row, "is taken by a record that you may not change")
         else:
@@ -141,7 +143,7 @@ def _plan_rows(writer: Writer, rows: list[Incoming], *, tolerant: bool) -> list[
 
 def store_rows(table: RecordTable, load: Load, rows: list[Incoming], *, tolerant: bool) -> None:
     writer, report = Writer(table, load.actor), load.report
-    planned = _plan_rows(writer, rows, tolerant=tolerant)
+    planned = review(writer, load, _plan_rows(writer, rows, tolerant=tolerant))
     problems = [problem for row in rows for problem in row.problems]
     if problems and not (tolerant and planned):
         raise Refused(problems)
@@ -159,7 +161,8 @@ def store_rows(table: RecordTable, load: Load, rows: list[Incoming], *, tolerant
             each.record.source = source
             if each.changed:
                 each.changed["source"] = (None, source)
-        writer.save(touched)
+        with task(f"Storing {len(touched):,} rows"):
+            writer.save(touched)
 
 
 def _owner(table: RecordTable, record: Any) -> int | None:

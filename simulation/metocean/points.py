@@ -34,7 +34,7 @@ _ALIASES = {
 }
 _BARE = {"speed": "speed", "direction": "direction", "dir": "direction", "u": "u", "v": "v", "east": "u", "north": "v"}
 _TIME_PARTS = ("year", "month", "day", "hour", "minute")
-_BLANKS = {"mm", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
+_BLANKS = {"mm", "nan", "na", "n/a", "#n/a", "#nv", "#i/t", "null", "none", "-", "--"}
 _CODE = re.compile(r"-?(9{3,}([.,][09]*)?|3276[78]([.,]0*)?|[\d.,]+e\+?[1-3]\d)")
 _SHORT_CODE = re.compile(r"-?99([.,][09]*)?")
 _HEIGHT = re.compile(r"[\s_,]*(?:at|@)?[\s_]*(\(\s*)?(\d+(?:[.,]\d+)?)\s?m(?![a-z/]|[ _]s\b)(?(1)\s*\))", re.IGNORECASE)

@@ -25,7 +25,7 @@ from tests.simulation.test_coastal import study  # noqa: F401
         ("code,rate,duration\nA,1,2\nB,48\n", [3]),
         ("code,rate,duration\nB,48\n", [2]),
         ("code,rate,duration,\nA,1,2,\nB,48,\n", [3]),
-        ("rate,code,remark\n1,A,x\n2,B\n", [3]),
+        ("rate,code,remark\n1,A,x\n2,B\n", []),  # Text in the wrong place makes no wrong figure.
         ("code,rate,duration\nA,1\nB,48\n", []),
         ("code,rate,duration,\nA,1,2,\nB,48,2\n", []),
         ("code,rate,duration,\nA,1,\n", []),
