@@ -14,6 +14,7 @@ ROUNDING = 0.05  # How far from 1 the sum of a table of probabilities may be.
 COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 SECTOR_DEG = 360 / len(COMPASS)
 SPEED_LIMITS_M_S = (3.0, 6.0, 10.0, 15.0)
+CALM_M_S = 0.005  # A table's speeds have two decimals, so anything slower is 0 there.
 
 
 def normalised(probabilities: Sequence[float], what: str) -> tuple[list[float], list[str]]:
@@ -57,16 +58,23 @@ def direction_name(degrees: float) -> str:
 
 
 def wind_table(east_north_m_s: ArrayLike) -> list[list[float]]:
-    """From winds at even times: the mean speed, direction and probability of each sector and speed class in use."""
+    """From winds at even times: the mean speed, direction and probability of each sector and speed class in use.
+
+    A calm has no direction, so its share goes to all sectors alike, at speed 0. In one sector it would steer a
+    downwind current.
+    """
     east, north = np.asarray(east_north_m_s, dtype=float).T
     speed = np.hypot(east, north)
     if not (speed.size and np.isfinite(speed).all()):
         raise InvalidInputError("The wind has no value at an accident site for some of the period.")
     sector = np.round(np.degrees(np.arctan2(-east, -north)) / SECTOR_DEG).astype(int) % len(COMPASS)
     cell = np.searchsorted(SPEED_LIMITS_M_S, speed, side="right") * len(COMPASS) + sector
-    return [
+    calm = speed < CALM_M_S
+    cell[calm] = -1
+    calms = [[0.0, each * SECTOR_DEG, float(calm.mean()) / len(COMPASS)] for each in range(len(COMPASS)) if calm.any()]
+    return calms + [
         [round(float(speed[cell == each].mean()), 2), each % len(COMPASS) * SECTOR_DEG, float((cell == each).mean())]
-        for each in np.unique(cell).tolist()
+        for each in np.unique(cell[~calm]).tolist()
     ]
 
 

@@ -43,7 +43,7 @@ def complete_studies() -> QuerySet[CoastalStudy]:
 
 @register
 class Winds(Calculation[CoastalStudy]):
-    name, title, version = WINDS, "Wind tables", "1"
+    name, title, version = WINDS, "Wind tables", "2"
     model = CoastalStudy
     queue = "simulation"
     watches = {AccidentSite: "sites", SizeClass: "sizes", **dict.fromkeys(metocean.WATCHES)}
@@ -75,7 +75,9 @@ class Winds(Calculation[CoastalStudy]):
                 field = source.window(Box.around(latitude, longitude, 1), start_s, times_s[-1])
                 winds += [field.at(latitude, longitude, time_s) for time_s in times_s]
             tables.append(coastal.wind_table(winds))
-        return {"tables": tables, "notices": [inputs["basis"], *source.notices]}
+        calm = max(sum(share for speed_m_s, _, share in table if not speed_m_s) for table in tables)
+        shared = [f"Calm hours, up to {100 * calm:.3g} % at a site, are shared equally among the 16 directions."]
+        return {"tables": tables, "notices": [inputs["basis"], *shared * bool(calm), *source.notices]}
 
 
 @register

@@ -10,6 +10,7 @@ from installations.models import SeaArea
 from reports import coastal as report
 from reports.sections import coastal as section
 from reports.selectors import Subject
+from riskcalc.coastal import wind_table
 from riskregister.demo import gibraltar
 from riskregister.demo.case import load_case
 from simulation.coastal.models import CoastalPoint, CoastalStudy, SizeClass, WindCase
@@ -68,6 +69,29 @@ def test_the_wind_table_follows_a_dataset(study):
     wind = MetoceanDataset.objects.create(name="West", kind="constant", wind_speed_m_s=10, wind_from_deg=270)
     CoastalStudy.objects.update(wind=wind, period_start="2001-01-01", period_end="2001-02-10")
     assert curve()[7:9] == pytest.approx([0, 1e-3])
+
+
+def test_calm_hours_are_shared_among_all_directions_and_leave_the_light_winds_alone():
+    """Two hours of four are calm, with either sign of zero; one has 2 m/s from the south, one 8 m/s from the west."""
+    calms = [[0, 22.5 * sector, 0.5 / 16] for sector in range(16)]
+    assert wind_table([[0.0, 0.0], [-0.0, -0.0], [0, 2], [8, 0]]) == [*calms, [2, 180, 0.25], [8, 270, 0.25]]
+
+
+def test_a_calm_gives_a_downwind_current_no_favourite_coast(study):
+    """Seen from 11.1 km, a circle of 2.06 km fills 11° to either side, and without diffusion the oil keeps together.
+
+    So of 16 directions 22.5° apart only one leads to each point, and 0.5 m/s covers the distance within 12 h.
+    """
+    points = "North,0.1,-30,2.062\nSouth,-0.1,-30,2.062\nWest,0,-30.1,2.062\n"
+    load_text("coastal-points", "name,latitude,longitude,radius_km\n" + points)
+    wind = MetoceanDataset.objects.create(name="Calm", kind="constant", wind_speed_m_s=0, wind_from_deg=0)
+    CoastalStudy.objects.update(wind=wind, period_start="2001-01-01", period_end="2001-01-02")
+    CoastalStudy.objects.update(current_speed_m_s=0.5, particles=20)
+    SizeClass.objects.filter(name="Large").update(retired=True)
+    curve()
+    found = {row["point"]: row["frequency_per_year"] for row in export_rows("coastal-risk", hour=12)}
+    assert found == pytest.approx(dict.fromkeys(("North", "East", "South", "West"), 1e-5 * 100 / 16))
+    assert "Calm hours, up to 100 %" in " ".join(calculations.require(RISK, study).output["notices"])
 
 
 def test_rate_and_sizes_follow_the_history(study):

@@ -5,10 +5,10 @@ from fnmatch import fnmatch
 import pytest
 from django.db import connection, migrations, models
 
-from core import blobs
+from core import blobs, calculations
 from core.audit.verify import verify
 from core.mail import Attachment, notify
-from core.models import User
+from core.models import Result, User
 from reports.bundle.stored import lost_files
 from reports.bundle.verifying import verify_bundle
 from reports.submissions.models import FrozenSubmission
@@ -17,7 +17,9 @@ from tests.upgrade import comparing, databases, observe
 
 # What an upgrade changes on purpose, each with its reason.
 MEANT_DIFFERENCES = {}  # Patterns for `comparing.differences`, such as "spills_oil: row * added".
-NEW_METHODS = {}  # Calculations whose stored results become stale.
+NEW_METHODS = {  # Calculations whose stored results become stale.
+    "coastal-winds": "Calm hours are shared among all directions.",
+}
 CORRECTED_EXPORTS = {}  # Tables.
 
 each_release = pytest.mark.parametrize("release", databases.RELEASES, ids=lambda folder: folder.name)
@@ -44,8 +46,14 @@ def test_every_row_and_the_audit_chain_are_kept(release, upgraded):
 
 @each_release
 def test_results_are_still_fresh_and_exports_give_the_same_rows(release, upgraded):
-    seen, states, exported = databases.seen_by(release), observe.states(), observe.exported()
-    for name in seen["states"].keys() - NEW_METHODS.keys():
+    """A new method is computed again. Where it gives the same output, nothing that rests on it is."""
+    seen, at_once, results = databases.seen_by(release), observe.exported(), Result.objects.count()
+    for name in NEW_METHODS:
+        assert set(observe.states()[name].values()) == {"stale"}, name
+        calculations.refresh(name)
+    assert Result.objects.count() == results + sum(len(seen["states"][name]) for name in NEW_METHODS)
+    states, exported = observe.states(), observe.exported() | {"results": at_once["results"]}
+    for name in seen["states"]:
         assert set(seen["states"][name].values()) == {"fresh"}, name
         assert states[name] == seen["states"][name], name
     for name in seen["exports"].keys() - CORRECTED_EXPORTS.keys():
