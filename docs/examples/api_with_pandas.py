@@ -10,6 +10,7 @@ It changes the register, so try it on the demo.
 import os
 import sys
 import time
+from typing import Any
 
 import pandas as pd
 import requests
@@ -19,7 +20,7 @@ session = requests.Session()
 session.headers["Authorization"] = f"Bearer {os.environ['RISKREGISTER_TOKEN']}"
 
 
-def call(method: str, path: str, **options) -> requests.Response:
+def call(method: str, path: str, **options: Any) -> requests.Response:
     response = session.request(method, f"{os.environ['RISKREGISTER_URL']}/api/v1/{path}", timeout=300, **options)
     if not response.ok:
         sys.exit(response.json()["detail"])
