@@ -1,10 +1,11 @@
 from django.urls import path
 
 from core.mail import views as mail
-from core.views import editing, lists, navigation, panels, records, tracing, uploading, users
+from core.views import editing, lists, navigation, panels, records, search, tracing, uploading, users
 
 app_name = "core"
 urlpatterns = [
+    path("search/", search.results, name="search"),
     path("tables/", navigation.all_tables, name="tables"),
     path("tables/<slug:table>/", lists.table_list, name="list"),
     path("tables/<slug:table>/columns/", lists.reference, name="columns"),

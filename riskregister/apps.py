@@ -16,9 +16,10 @@ class SiteConfig(AppConfig):
 
     def ready(self) -> None:
         from core.calculations import dispatch
-        from riskregister import external
+        from riskregister import external, navigation
         from riskregister.monitoring import pulses, task_log
 
+        navigation.declare()
         DatabaseFeatures.minimum_database_version = None  # Django's refusal would come first, and name its own limit.
         connection_created.connect(external.on_connection)
         pre_migrate.connect(external.before_migrate, sender=self)

@@ -31,6 +31,11 @@ def table_of(source: Bundle, name: str) -> FrozenTable:
     return source.table(name)
 
 
+def rows_of(source: Bundle, name: str) -> list[Row]:
+    """A bundle leaves out a table that has no rows."""
+    return source.table(name).rows if name in source.table_names() else []
+
+
 def is_result(name: str) -> bool:
     return any(each.name == name and isinstance(each, ResultTable) for each in tables())
 
@@ -102,13 +107,24 @@ def figures(source: Bundle) -> dict[str, Figure]:
 
 
 def verdicts(source: Bundle) -> list[Row]:
-    return source.table("verdicts").rows if "verdicts" in source.table_names() else []
+    return rows_of(source, "verdicts")
+
+
+def verdict_changes(before: Bundle, after: Bundle) -> list[tuple[str, Row | None, Row | None]]:
+    """The criteria whose verdict or band differs, each with its row before and after."""
+    old, new = ({(row["criterion"], row["set_by"]): row for row in verdicts(each)} for each in (before, after))
+    pairs = ((key[0], old.get(key), new.get(key)) for key in new | old)
+    return [(name, a, b) for name, a, b in pairs if not (a and b) or any(a[n] != b[n] for n in ("verdict", "band"))]
 
 
 def figure_changes(before: Bundle, after: Bundle) -> list[tuple[str, Figure | None, Figure | None, str]]:
     """Label, before, after, and the change in words. That is empty if there is none."""
     old, new = figures(before), figures(after)
     return [(label, old.get(label), new.get(label), _change(old.get(label), new.get(label))) for label in new | old]
+
+
+def change_text(before: float, after: float) -> str:
+    return _change(Figure(before), Figure(after))
 
 
 def _change(old: Figure | None, new: Figure | None) -> str:
@@ -133,6 +149,10 @@ class TableDiff:
     def summary(self) -> str:
         actions = [each.action for each in self.changes]
         return ", ".join(f"{actions.count(a):,} {a}" for a in ("added", "removed", "changed") if a in actions)
+
+    @property
+    def is_input(self) -> bool:
+        return not is_result(self.table.name)
 
     @property
     def key_heading(self) -> str:
@@ -163,9 +183,10 @@ def table_diff(before: Bundle, after: Bundle, name: str) -> TableDiff:
     return TableDiff(replace(latest, columns=list(columns.values())), changes)
 
 
-def table_diffs(before: Bundle, after: Bundle) -> list[TableDiff]:
+def table_diffs(before: Bundle, after: Bundle, *, only_inputs: bool = False) -> list[TableDiff]:
     """Of the tables that differ, inputs before results."""
     names = sorted(dict.fromkeys([*after.table_names(), *before.table_names()]), key=is_result)
+    names = [name for name in names if not (only_inputs and is_result(name))]
     old, new = before.manifest["parts"], after.manifest["parts"]
     diffs = (table_diff(before, after, n) for n in names if old.get(table_path(n)) != new.get(table_path(n)))
     return [each for each in diffs if each.changes]

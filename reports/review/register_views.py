@@ -17,10 +17,10 @@ from core.views import cells
 from core.views.lists import FORMAT_NAMES, PAGE_ROWS
 from core.views.lookup import Request
 from reports.bundle import contents
-from reports.review import frozen, selectors, services
+from reports.review import explaining, frozen, grounds, selectors, services
 from reports.submissions import rules
 from reports.submissions.models import Submission
-from reports.submissions.selectors import bundle_of, previous
+from reports.submissions.selectors import bundle_of, previous, steps
 
 FORMATS = {name: FORMAT_NAMES[name] for name in ("csv", "xlsx", "json")}
 CHANGES_SHOWN = 10
@@ -77,13 +77,34 @@ def frozen_table(submission: Submission, name: str, row: int | None = None) -> c
 @of_submission
 def summary(request: Request, submission: Submission) -> HttpResponse:
     bundle = frozen.bundle(submission)
-    context = {
+    context: dict[str, Any] = {
         "tab": "summary",
         "details": bundle.manifest["submission"],
         "figures": frozen.figures(bundle),
         "verdicts": frozen.verdicts(bundle),
+        "grounds": grounds.grounds(bundle),
+        "sent": steps(submission, request.user).filter(action="submit").last(),
+        "against": (against := previous(submission)),
     }
+    if against is None:
+        return page(request, submission, "summary", context | {"trend": explaining.escalation_trend(bundle)})
+    context["decided"] = steps(against, request.user).filter(action__in=("request_changes", "accept", "reject")).last()
+    try:
+        before = frozen.bundle(against)
+        context |= _comparison(before, bundle, is_previous=True)
+        context["moved"] = [each for each in context["compared"] if each[3]]
+        context["edited"] = frozen.table_diffs(before, bundle, only_inputs=True)
+    except InputError as error:  # A damaged earlier bundle must not keep this one from being read.
+        context["not_compared"] = error
     return page(request, submission, "summary", context)
+
+
+def _comparison(before: contents.Bundle, after: contents.Bundle, *, is_previous: bool) -> dict[str, Any]:
+    return {
+        "compared": frozen.figure_changes(before, after),
+        "verdict_changes": frozen.verdict_changes(before, after),
+        "explanation": explaining.explain(before, after, is_previous=is_previous),
+    }
 
 
 @require_safe
@@ -169,6 +190,7 @@ def changes(request: Request, submission: Submission, name: str = "") -> HttpRes
     if against is None:
         if name or "against" in request.GET:
             raise Http404
+        context["trend"] = explaining.escalation_trend(frozen.bundle(submission))
         return page(request, submission, "changes", context)
     before, after = frozen.bundle(against), frozen.bundle(submission)
     if name:
@@ -178,7 +200,8 @@ def changes(request: Request, submission: Submission, name: str = "") -> HttpRes
         context["page"] = Paginator(diff.changes, PAGE_ROWS).get_page(request.GET.get("page"))
         context["diffs"] = [(diff, [diff.described(each) for each in context["page"]])]
     else:
-        context["figures"] = frozen.figure_changes(before, after)
+        context |= _comparison(before, after, is_previous=against == previous(submission))
+        context["trend"] = explaining.escalation_trend(after)
         context["diffs"] = [
             (diff, [diff.described(each) for each in diff.changes[:CHANGES_SHOWN]])
             for diff in frozen.table_diffs(before, after)

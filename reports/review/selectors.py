@@ -3,14 +3,18 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from core.access import Actor
+from reports.review import frozen
 from reports.review.models import Post, Thread
 from reports.submissions.models import SERIES, State, Submission
+from spills.criteria.judging import BREACHED, UNJUDGED
+from spills.indexes import RELEASED
 
 DUE_SOON_DAYS = 90
 _IS_OPEN = ~Q(severity="") & ~Q(last_effect=Post.Effect.CLOSE)
@@ -52,11 +56,39 @@ def threads_on(actor: Actor, submission: Submission) -> list[Thread]:
     return list(threads(actor).filter(Q(submission=submission) | earlier & carried).order_by("-is_open", "number"))
 
 
+def _released(figures: Any) -> float | None:
+    return next((i["expected_t_per_year"] for i in figures.get("indexes", ()) if i["compartment"] == RELEASED), None)
+
+
 @dataclass(frozen=True)
 class Entry:
     submission: Submission
     open_findings: int
     today: date
+    figures_before: Any = None  # The headline figures of the previous submission, if there is one.
+
+    @property
+    def verdicts(self) -> Counter[str]:
+        return Counter(each["outcome"] for each in self.submission.figures.get("verdicts", ()))
+
+    @property
+    def criteria(self) -> tuple[str, str]:
+        """The worst verdict in words, and the class of its badge."""
+        for outcome, badge in ((BREACHED, "failed"), (UNJUDGED, "warning")):
+            if count := self.verdicts[outcome]:
+                return f"{count} {outcome.replace('_', ' ')}", badge
+        return (f"{self.verdicts.total()} met", "fresh") if self.verdicts else ("none applied", "")
+
+    @property
+    def released(self) -> float | None:
+        return _released(self.submission.figures)
+
+    @property
+    def change(self) -> str:
+        if self.figures_before is None:
+            return "first submission"
+        before = _released(self.figures_before)
+        return "–" if before is None or self.released is None else frozen.change_text(before, self.released) or "same"
 
     @property
     def days_waiting(self) -> int:
@@ -79,19 +111,28 @@ class Inbox:
     decided: list[Entry]  # Accepted, or rejected and not followed up; the next to be reviewed first.
 
 
-def inbox(actor: Actor) -> Inbox:
-    series = threads(actor).filter(_IS_OPEN).prefetch_related(None).values_list(*(f"submission__{n}" for n in SERIES))
-    counts, today = Counter(series), timezone.now().date()
+def open_finding_counts(actor: Actor) -> Counter[tuple[int, ...]]:
+    """By the numbers of the installation, the operator and the authority."""
+    found = threads(actor).filter(_IS_OPEN).prefetch_related(None)
+    return Counter(found.values_list(*(f"submission__{name}" for name in SERIES)))
 
-    def entries(wanted: Q, order: str) -> list[Entry]:
+
+def inbox(actor: Actor) -> Inbox:
+    counts, today = open_finding_counts(actor), timezone.now().date()
+
+    series = submitted(actor).filter(**{name: OuterRef(name) for name in SERIES})
+    later, earlier = series.filter(pk__gt=OuterRef("pk")), series.filter(pk__lt=OuterRef("pk")).order_by("-pk")
+
+    def entries(found: QuerySet[Any], order: str) -> list[Entry]:
         return [
-            Entry(each, counts[tuple(getattr(each, f"{name}_id") for name in SERIES)], today)
-            for each in submitted(actor).filter(wanted).order_by(order, "pk")
+            Entry(each, counts[tuple(getattr(each, f"{name}_id") for name in SERIES)], today, vars(each).get("before"))
+            for each in found.order_by(order, "pk")
         ]
 
-    later = submitted(actor).filter(pk__gt=OuterRef("pk"), **{name: OuterRef(name) for name in SERIES})
+    every = submitted(actor)
+    waiting = every.filter(state__in=(State.SUBMITTED, State.UNDER_REVIEW)).select_related("frozen")
     return Inbox(
-        entries(Q(state__in=(State.SUBMITTED, State.UNDER_REVIEW)), "submitted_at"),
-        entries(Q(state=State.CHANGES_REQUESTED), "decided_at"),
-        entries(Q(state=State.ACCEPTED) | Q(~Exists(later), state=State.REJECTED), "next_review"),
+        entries(waiting.annotate(before=Subquery(earlier.values("frozen__figures")[:1])), "submitted_at"),
+        entries(every.filter(state=State.CHANGES_REQUESTED), "decided_at"),
+        entries(every.filter(Q(state=State.ACCEPTED) | Q(~Exists(later), state=State.REJECTED)), "next_review"),
     )

@@ -36,6 +36,7 @@ class Package:
 def pack(submission: Submission, reading: Reading, actor: User, at: datetime) -> Package:
     from reports import bundle
     from reports.annual import services as annual
+    from reports.submissions.reasons import reasons_since
 
     installation, position = reading.installation, reading.head.position
     frozen = bundle.freeze(installation=installation, position=position)
@@ -57,6 +58,7 @@ def pack(submission: Submission, reading: Reading, actor: User, at: datetime) ->
         "submitted_at": at.isoformat(timespec="seconds"),
         "previous_bundle_sha256": earlier.frozen.bundle_sha256 if earlier else None,
         "checks": [asdict(each) for each in reading.findings],
+        "reasons": reasons_since(installation, earlier.frozen.position, position) if earlier else None,
     }
     sealed = bundle.seal(frozen=frozen, report=report, details=details)
     return Package(sealed.data, sealed.signed_pdf, sealed.signer_fingerprint, frozen.figures)

@@ -9,11 +9,12 @@ import numpy as np
 from core.formatting import as_entered, significant
 from riskcalc.attribution import Factor, Flags, split_product, step
 from riskcalc.escalation import Array
-from riskcalc.indexes import released_mass_t
+from riskcalc.indexes import expected_mass, released_mass_t
 from spills import barrier_frequency
 from spills.frequencies import ENTERED
 from spills.indexes import MEASURES, RELEASED_MASS, RESPONSES, ScenarioInput
 from spills.notices import WITH_OR_WITHOUT
+from spills.runs import Runs
 
 ADDED, RETIRED, FREQUENCY, RATE, DURATION, BUDGETS = "added", "retired", "frequency", "rate", "duration", "budgets"
 INITIATING, FACTOR, PFD, LEAKS, SHARES, STRUCTURE = "initiating", "factor", "pfd", "leaks", "leak_shares", "structure"
@@ -46,6 +47,12 @@ class Priced:
     @property
     def expected(self) -> Array:
         return self.input.frequency_per_year * np.array(self.mean_t)
+
+
+def priced(scenario: ScenarioInput, runs: Mapping[str, Runs]) -> Priced:
+    once = replace(scenario, frequency_per_year=1.0)
+    means = (expected_mass([once.spill(m, runs)]).t_per_year if scenario.has(m) else 0.0 for m in MEASURES)
+    return Priced(scenario, tuple(means))
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,10 @@ from core import audit, calculations
 from core.errors import InputError
 from core.intake import Date, DateTime, parse_value
 from core.models import AuditSeal
-from riskcalc.indexes import expected_mass
 from spills import indexes, selectors
 from spills.calculations import RISK_INDEXES
-from spills.changes.causes import Priced
-from spills.indexes import MEASURES, Measure
+from spills.changes.causes import Priced, priced
+from spills.indexes import Measure
 from spills.models import Scenario
 
 
@@ -96,11 +95,7 @@ def _state(pk: int, position: int, moment: datetime | None) -> State:
         group = indexes.groups(status.result.inputs)[0]
         runs = selectors.runs_by_checksum(group.checksums())
         keys = dict(Scenario.objects.active().filter(installation=pk).values_list("code", "pk"))
-        scenarios = {}
-        for each in group.scenarios:
-            once = replace(each, frequency_per_year=1.0)
-            means = (expected_mass([once.spill(m, runs)]).t_per_year if each.has(m) else 0.0 for m in MEASURES)
-            scenarios[str(keys[each.code])] = Priced(each, tuple(means))
+        scenarios = {str(keys[each.code]): priced(each, runs) for each in group.scenarios}
         stored = [each for each in indexes.stored_indexes(status.result.output) if each.level == "installation"]
         return replace(
             empty,

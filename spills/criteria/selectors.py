@@ -123,10 +123,6 @@ def _open(actor: Actor) -> QuerySet[Breach]:
     return found
 
 
-def open_breach_count(actor: Actor) -> int:
-    return _open(actor).count()
-
-
 def open_breaches(actor: Actor, *, most: int | None = None) -> list[tuple[Status, Verdict]]:
     """With each its latest verdict, which may be out of date, or no longer possible to judge."""
     pairs = set(_open(actor).order_by("installation__name", "pk").values_list("installation", "criterion")[:most])

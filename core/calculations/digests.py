@@ -1,0 +1,53 @@
+"""A few facts from the fresh results of hundreds of subjects, without reading every result for every page."""
+
+import json
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from core.calculations.base import calculation
+from core.calculations.reading import trusted
+from core.calculations.status import Status, judged_so_far
+from core.db import fetch
+
+T = TypeVar("T")
+_OUTPUTS = """
+    SELECT subject_id, fingerprint, CASE WHEN fingerprint <> ALL(%s::text[]) THEN output_json END
+    FROM core_result WHERE id = ANY(%s::bigint[])
+"""
+
+
+@dataclass(frozen=True)
+class Survey(Generic[T]):
+    """By the subject's primary key. One that is in none of these is not covered by the calculation."""
+
+    fresh: dict[int, T]
+    behind: dict[int, Status]
+    unchecked: set[int]  # Neither confirmed by a worker nor judged in this reading.
+
+
+class Digests(Generic[T]):
+    """Keeps ``digest(output)`` of each subject's last result in this process. Equal fingerprints have equal outputs."""
+
+    def __init__(self, name: str, digest: Callable[[Any], T]) -> None:
+        self.name, self._digest = name, digest
+        self._kept: dict[int, tuple[str, T]] = {}
+
+    def survey(self, pks: Collection[int]) -> Survey[T]:
+        """It judges nothing itself: call it inside ``viewing``, after ``not_fresh``."""
+        ledger, subjects = trusted(), calculation(self.name).subjects().prefetch_related(None).order_by()
+        covered = set(subjects.filter(pk__in=pks).values_list("pk", flat=True))
+        held = ledger.results(self.name, covered) if ledger else {}
+        judged = {each.subject.pk: each for each in judged_so_far() if each.calculation.name == self.name}
+        held |= {pk: each.result.pk if each.result else None for pk, each in judged.items() if pk in covered}
+        fresh = self._read({pk: result for pk, result in held.items() if result})
+        behind = {pk: judged[pk] for pk in covered & judged.keys() - fresh.keys()}
+        return Survey(fresh, behind, covered - fresh.keys() - behind.keys())
+
+    def _read(self, result_ids: dict[int, int]) -> dict[int, T]:
+        known = dict(self._kept[pk] for pk in result_ids if pk in self._kept)
+        found = {}
+        for pk, fingerprint, output in fetch(_OUTPUTS, [list(known), list(result_ids.values())]):
+            found[pk] = known[fingerprint] if output is None else self._digest(json.loads(output))
+            self._kept[pk] = fingerprint, found[pk]
+        return found

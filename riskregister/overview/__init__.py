@@ -1,0 +1,1 @@
+"""The four answers that the overview opens with."""
