@@ -116,13 +116,16 @@ class Map:
 
         return {
             "view": [[view.south, view.west], [view.north, view.east]],
-            "categories": [{"colour": c.colour, "radius": c.radius_px, "opacity": c.opacity} for c in categories],
+            "categories": [
+                {"label": c.label, "colour": c.colour, "radius": c.radius_px, "opacity": c.opacity} for c in categories
+            ],
             "points": [[place(p), number[p.category], p.label, p.link] for p in self.points],
             "shapes": [
                 [outline(s.geometry), number[s.category], s.label, s.link]
                 for s in self.shapes
                 if not s.geometry.is_empty
             ],
+            "description": " ".join(filter(None, [self.note, self.credit])),
             "credit": " · ".join(filter(None, [self.credit, coastline.CREDIT])),
         }
 

@@ -39,36 +39,47 @@ def _figures(summary: Summary, group: Group) -> dict[str, Any]:
         return context | {"curve_error": str(error)}
 
 
-def _installation_figures(request: Request, summary: Summary) -> dict[str, Any]:
+def _curves(request: Request, summary: Summary) -> dict[str, Any]:
     level, _, name = request.GET.get("curves", "").partition(":")
-    return _figures(summary, summary.group(level, name) or summary.total) | {
-        "compartments": summary.compartments,
-        "sea_headings": [measure_label(measure) for measure in summary.sea_measures],
+    return _figures(summary, summary.group(level, name) or summary.total) | {"compartments": summary.compartments}
+
+
+def _categories(summary: Summary) -> dict[str, Any]:
+    return {"sea_headings": [measure_label(measure) for measure in summary.sea_measures]}
+
+
+def _indexes(request: Request, record: Installation) -> dict[str, Any]:
+    status = calculations.status(RISK_INDEXES, record)
+    return {
+        "installation": record,
+        "status": status,
+        "summary": Summary(record, status.latest) if status and status.latest else None,
+        "can_change": Scenario.writable_by(request.user),
     }
 
 
 @panel(Installation, order=10)
 def risk(request: Request, record: Installation) -> Panel:
-    status = calculations.status(RISK_INDEXES, record)
-    context: dict[str, Any] = {
-        "installation": record,
-        "status": status,
-        "can_change": Scenario.writable_by(request.user),
-    }
-    if status and status.latest:
-        summary = Summary(record, status.latest)
+    context = _indexes(request, record)
+    if summary := context["summary"]:
+        context |= _curves(request, summary)
+    return Panel("Spill risk", "spills/_risk.html", context, statuses=[context["status"]])
+
+
+@panel(Installation, order=11, tab="Scenarios")
+def shares(request: Request, record: Installation) -> Panel:
+    context = _indexes(request, record)
+    if summary := context["summary"]:
         readable = SourceFile.objects.restrict(request.user).filter(pk__in=[each.pk for each in summary.source_files])
-        context |= _installation_figures(request, summary)
+        context |= _categories(summary)
         context |= {"head": audit.head(), "readable_files": set(readable.values_list("pk", flat=True))}
-    return Panel("Spill risk", "spills/_risk.html", context, statuses=[status] if status else [])
+    return Panel("Spill scenarios", "spills/_shares.html", context, statuses=[context["status"]])
 
 
-@panel(Installation, order=20)
-def results(request: Request, record: Installation) -> Panel | None:
+@panel(Installation, order=95, tab="Over time")
+def results(request: Request, record: Installation) -> Panel:
     status = calculations.status(RISK_INDEXES, record)
     entries = history.entries(record, most=HISTORY_ROWS)
-    if not (status or entries):
-        return None
     context = {"installation": record, "entries": entries, "current": status and status.result}
     return Panel("Risk over time", "spills/_results.html", context, statuses=[status] if status else [])
 
@@ -78,7 +89,7 @@ def past_risk(request: Request, record: Result) -> Panel | None:
     if record.calculation != RISK_INDEXES:
         return None
     summary = Summary(Installation.objects.restrict(request.user).get(pk=record.subject_id), record)
-    return Panel("Spill risk as computed then", "spills/_past.html", _installation_figures(request, summary))
+    return Panel("Spill risk as computed then", "spills/_past.html", _curves(request, summary) | _categories(summary))
 
 
 @panel(Scenario, order=10)

@@ -1,15 +1,17 @@
-"""Filters for the register's pages: `{% load register %}`."""
+"""Filters and tags for the register's pages: `{% load register %}`."""
 
 import re
 from datetime import UTC, datetime
+from typing import Any
 
 from django import template
 from django.utils.html import escape
 from django.utils.safestring import SafeString
 
-from core import formatting
+from core import formatting, tables
 from core.access import Actor
 from core.calculations import State, Status
+from core.views.links import list_url
 
 register = template.Library()
 
@@ -52,3 +54,10 @@ def retryable_by(status: Status, actor: Actor) -> bool:
         and bool(cause.fingerprint)
         and status.calculation.model.writable_by(actor)
     )
+
+
+@register.inclusion_tag("core/_lists.html", takes_context=True)
+def lists(context: template.Context, *names: str, **values: Any) -> dict[str, Any]:
+    """Under a panel's table: the lists that hold its rows, narrowed to these values of their columns."""
+    found = [table for table in map(tables.table, names) if table.can_view(context["request"].user)]
+    return {"lists": [(table.title, list_url(table, values)) for table in found]}

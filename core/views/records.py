@@ -19,6 +19,7 @@ from core.views.cells import Cell
 from core.views.lookup import Request, may_change, visible_record, visible_table
 
 HISTORY_ROWS = 20
+WORD_CHARACTERS = 20
 WIDE_CHARACTERS = 60
 FOLDED_CHARACTERS = 600
 
@@ -36,7 +37,7 @@ def detail(request: Request, table: str, pk: int) -> HttpResponse:
     if panels.is_poll(request):
         response = panels.answer_poll(request, builders)
         if response.status_code == 200:  # New figures must not stand under the old inputs.
-            context = _stored(request, declared, record) | {"out_of_band": True}
+            context = _stored(request, declared, record) | {"out_of_band": True, "tabs": tabs}
             for template in ("core/_facts.html", *["core/_record_history.html"] * (not tab)):
                 response.write(render_to_string(template, context, request))
         return response
@@ -48,9 +49,16 @@ def detail(request: Request, table: str, pk: int) -> HttpResponse:
         "tab": tab,
         "can_change": isinstance(declared, RecordTable) and may_change(request, declared, pk),
         "related": links.related_lists(declared, user, record, context["row"]),
-        "panels": panels.draw(request, builders),
+        "panels": [each for each in panels.draw(request, builders) if each],
     }
     return render(request, "core/detail.html", context)
+
+
+def _room(text: str) -> str:
+    """The CSS class that gives a value room enough not to break inside a word."""
+    if len(text) > WIDE_CHARACTERS:
+        return "wide folded" if len(text) > FOLDED_CHARACTERS else "wide"
+    return "double" * any(len(word) > WORD_CHARACTERS for word in text.split())
 
 
 def _stored(request: Request, table: ModelTable, record: Any) -> dict[str, Any]:
@@ -60,9 +68,8 @@ def _stored(request: Request, table: ModelTable, record: Any) -> dict[str, Any]:
     facts = []
     for column in table.columns:
         text = cells.in_full(column, row[column.name])
-        style = "wide folded" if len(text) > FOLDED_CHARACTERS else "wide" * (len(text) > WIDE_CHARACTERS)
         if text or is_listed(column):
-            facts.append((cells.heading(column), Cell(text, targets.get((record.pk, column.name), ""), style)))
+            facts.append((cells.heading(column), Cell(text, targets.get((record.pk, column.name), ""), _room(text))))
     events = audit.history(record) if audit.may_trace(record, user) else audit.history(record).none()
     page = Paginator(events, HISTORY_ROWS).get_page(request.GET.get("page"))
     source = SourceFile.objects.restrict(user).filter(pk=getattr(record, "source_id", 0) or 0).first()

@@ -8,14 +8,14 @@ from simulation.response.models import EFFECTIVENESS, Plan, PlanResource
 from simulation.response.summary import Summary, parameters, plan_context, resource_rows
 
 
-@panel(Installation, order=46, tab="Drift")
+@panel(Installation, order=47, tab="Response")
 def response_plan(request: Request, record: Installation) -> Panel:
     can_change = Installation.objects.restrict(request.user, "change").filter(pk=record.pk).exists()
     context = plan_context(record) | {"installation": record, "can_change": can_change}
     return Panel("Response plan", "simulation/response/_plan.html", context)
 
 
-@panel(Installation, order=47, tab="Drift")
+@panel(Installation, order=48, tab="Response")
 def response_effectiveness(request: Request, record: Installation) -> Panel | None:
     status = calculations.status(EFFECTIVENESS, record)
     if status is None and not Plan.objects.active().filter(installation=record, in_force=True).exists():

@@ -43,7 +43,12 @@ def study(request: Request, record: Installation) -> Panel:
     if progress and progress.finished and not progress.pending:
         context["summary"] = summary = _summary(request, progress)
         try:
-            context["maps"], context["comparison"] = summary.maps, summary.comparison
+            # Read here, so that runs which are missing or damaged give a message.
+            if request.GET.get("show") == "budgets":
+                context |= {"budget_charts": summary.budget_charts, "seasons": summary.figures.season_chart()}
+                context["comparison"] = summary.comparison
+            else:
+                context["maps"] = summary.maps
         except InputError as error:
             context["problem"] = str(error)
     statuses = list(progress.statuses.values()) if progress else []

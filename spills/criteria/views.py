@@ -1,4 +1,4 @@
-"""Verdicts on the installation's first tab, and in the overview's list."""
+"""Verdicts on the installation's first tab and in the overview's list, and the figures behind them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -29,14 +29,20 @@ def verdicts(request: Request, record: Installation) -> Panel | None:
 
 
 @panel(Installation, order=15)
-def limits(request: Request, record: Installation) -> Panel | None:
-    if not selectors.applicable(record.pk, record.operator_id).exists():
-        offered = Criterion.writable_by(request.user) and not record.retired
-        return Panel("Acceptance criteria", "spills/criteria/_none.html", {"record": record}) if offered else None
-    if (status := calculations.status(ACCEPTANCE, record)) is None:
+def unjudged(request: Request, record: Installation) -> Panel | None:
+    if record.retired or selectors.applicable(record.pk, record.operator_id).exists():
         return None
-    context: dict[str, Any] = {"status": status}
-    if status.result:
+    context = {"record": record, "can_change": Criterion.writable_by(request.user)}
+    return Panel("Acceptance criteria", "spills/criteria/_none.html", context)
+
+
+@panel(Installation, order=16, tab="Criteria")
+def limits(request: Request, record: Installation) -> Panel | None:
+    if lacking := unjudged(request, record):
+        return lacking
+    status = calculations.status(ACCEPTANCE, record)
+    context: dict[str, Any] = {"installation": record, "status": status}
+    if status and status.result:
         try:
             context |= {
                 "matrices": figures.matrices(status.result),
@@ -44,9 +50,9 @@ def limits(request: Request, record: Installation) -> Panel | None:
             }
         except InputError as error:
             context["curve_error"] = str(error)
-        if not (context.keys() & {"curve_error"} or context["matrices"] or context["charts"]):
-            return None
-    return Panel("Limit lines and risk matrix", "spills/criteria/_figures.html", context, statuses=[status])
+    return Panel(
+        "Limit lines and risk matrix", "spills/criteria/_figures.html", context, statuses=[status] if status else []
+    )
 
 
 @overview_column(order=5)

@@ -8,19 +8,6 @@
   const PALE = "40"; // alpha of bands and dashed bars
   const BAR_ROW_PX = 14;
   const charts = new Map(); // figure -> its chart, or null while there is none
-  const loads = new Map(); // address -> promise
-
-  function load(tag, address, attributes) {
-    if (!loads.has(address)) {
-      loads.set(address, new Promise((onload, onerror) => {
-        document.head.append(Object.assign(document.createElement(tag), attributes, { onload, onerror }));
-      }).catch((error) => {
-        loads.delete(address);
-        throw error;
-      }));
-    }
-    return loads.get(address);
-  }
 
   // Three significant digits, spelt as core.formatting.significant does.
   function significant(value) {
@@ -159,16 +146,42 @@
     };
   }
 
+  function givenValues(chart) {
+    return chart.getSortedVisibleDatasetMetas().flatMap((meta) => meta.data.flatMap((element, index) => {
+      const { datum } = chart.data.datasets[meta.index].data[index];
+      return datum ? [{ element, datasetIndex: meta.index, index, x: datum[0] }] : [];
+    }));
+  }
+
+  // The arrow keys move the tooltip along x, and `reading` speaks it.
+  function followKeys(chart, reading) {
+    let at = -1;
+    function show(items) {
+      chart.tooltip.setActiveElements(items, items[0]?.element.getCenterPoint() ?? { x: 0, y: 0 });
+      chart.update();
+      const { title, beforeBody, body } = chart.tooltip;
+      const lines = items.length ? [title.join(" "), beforeBody.join(" "), ...body.flatMap((each) => each.lines)] : [];
+      reading.textContent = lines.join(". ");
+    }
+    chart.canvas.addEventListener("blur", () => chart.canvas && show([]));
+    chart.canvas.addEventListener("keydown", (event) => {
+      const step = { ArrowRight: 1, ArrowLeft: -1, End: Infinity, Home: -Infinity }[event.key];
+      if (!step || event.altKey || event.metaKey) return;
+      event.preventDefault();
+      const items = givenValues(chart);
+      const xs = [...new Set(items.map((item) => item.x))].sort((a, b) => a - b);
+      at = Math.max(Math.min(at + step, xs.length - 1), 0);
+      show(items.filter((item) => item.x === xs[at]));
+    });
+  }
+
   // The given value nearest to the pointer, and those of other series at the same x.
   function nearestData(chart, event) {
     const pointer = Chart.helpers.getRelativePosition(event, chart);
-    const items = chart.getSortedVisibleDatasetMetas().flatMap((meta) => meta.data.flatMap((element, index) => {
-      const { datum } = chart.data.datasets[meta.index].data[index];
-      const centre = datum && element.getCenterPoint();
-      const distance = datum && Math.hypot(centre.x - pointer.x, centre.y - pointer.y);
-      const away = datum && element.inRange(pointer.x, pointer.y) ? 0 : distance;
-      return datum ? [{ element, datasetIndex: meta.index, index, x: datum[0], away }] : [];
-    }));
+    const items = givenValues(chart).map((item) => {
+      const { x, y } = item.element.getCenterPoint();
+      return { ...item, away: item.element.inRange(pointer.x, pointer.y) ? 0 : Math.hypot(x - pointer.x, y - pointer.y) };
+    });
     const nearest = items.reduce((best, item) => (item.away < best.away ? item : best), items[0]);
     return items.filter((item) => item.x === nearest.x);
   }
@@ -227,24 +240,17 @@
       ...plot.traces.flatMap(({ label, data }) => data.map(([x, ...rest]) => [label, xValue(plot, x), ...rest])),
     ];
     const lines = rows.map((row) => `${row.slice(0, intervals ? 5 : 3).map(csvCell).join(",")}\r\n`);
-    const href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv;charset=utf-8" }));
-    const name = plot.title.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("-").slice(0, 80) ?? "chart";
-    Object.assign(document.createElement("a"), { href, download: `${name}.csv` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
+    saveAs(plot.title, "csv", ["\ufeff", ...lines], "text/csv;charset=utf-8");
   }
 
   async function start(figure) {
     charts.set(figure, null);
-    const { stylesheet, library } = figure.dataset;
     const area = figure.querySelector("[data-plot]");
     const plot = area && JSON.parse(area.dataset.plot);
     plot?.traces.forEach((trace) => { trace.path ??= steps(plot, trace.data); });
     figure.querySelector(".chart-download")?.addEventListener("click", () => download(plot));
     try {
-      await Promise.all([
-        load("link", stylesheet, { rel: "stylesheet", href: stylesheet }),
-        area && load("script", library, { src: library }),
-      ]);
+      if (area) await loadLibrary(figure.dataset.library);
     } catch {
       area?.replaceChildren("The chart could not be loaded. Reload the page to try again.");
       return;
@@ -252,6 +258,7 @@
     if (!area || !figure.isConnected) return;
     const chart = draw(area, plot);
     charts.set(figure, chart);
+    followKeys(chart, figure.querySelector(".chart-reading"));
     for (const button of figure.querySelectorAll("[data-trace]")) {
       button.addEventListener("click", () => {
         const shown = !chart.isDatasetVisible(Number(button.dataset.trace));

@@ -6,14 +6,6 @@
   const REACH_PX = 7;
   const MOST_CHOICES = 12;
   const maps = new Map();
-  let library;
-
-  function loadLibrary(url) {
-    library ??= new Promise((resolve, reject) => {
-      document.head.append(Object.assign(document.createElement("script"), { src: url, onload: resolve, onerror: reject }));
-    });
-    return library;
-  }
 
   // Leaflet measures its container once, so the styles that size it must have arrived.
   function stylesLoaded(figure) {
@@ -80,29 +72,66 @@
     for (const [geometry, category, label, link] of data.shapes) {
       const { colour, opacity } = data.categories[category];
       const weight = geometry.type.endsWith("Polygon") ? 0.5 : 2.5;
-      const layer = L.geoJSON(geometry, { style: { color: colour, weight, opacity, fillOpacity: opacity } }).addTo(map);
+      const layer = L.geoJSON(geometry, { style: { color: colour, weight, opacity, fillOpacity: opacity, label, link } }).addTo(map);
+      if (label) layer.bindTooltip(() => text("span", label), { sticky: true });
       if (label || link) layer.bindPopup(() => entry(label, link));
     }
+  }
+
+  function choices(places) {
+    const list = Object.assign(document.createElement("ul"), { className: "map-choices" });
+    for (const { label, link } of places.slice(0, MOST_CHOICES)) {
+      list.appendChild(document.createElement("li")).append(entry(label, link));
+    }
+    if (places.length > MOST_CHOICES) list.append(text("li", `and ${places.length - MOST_CHOICES} more nearby`));
+    return list;
+  }
+
+  // What a canvas holds cannot take the focus, so Enter lists what is in view, from the middle outwards.
+  function followKeys(map) {
+    const canvas = map.getContainer();
+    canvas.addEventListener("keydown", (event) => {
+      if (event.key === "Escape") map.closePopup().getContainer().focus();
+      if (event.key !== "Enter" || event.target !== canvas) return;
+      event.preventDefault();
+      const places = [];
+      map.eachLayer((layer) => {
+        const { label, link } = layer.options;
+        if (!(layer instanceof L.Path && (label || link))) return;
+        const bounds = layer.getBounds?.() ?? L.latLngBounds([layer.getLatLng()]);
+        if (map.getBounds().intersects(bounds)) places.push({ label, link, away: map.getCenter().distanceTo(bounds.getCenter()) });
+      });
+      const list = places.length ? choices(places.sort((a, b) => a.away - b.away)) : text("span", "Nothing named is in view.");
+      map.openPopup(list, map.getCenter());
+      (list.querySelector("a") ?? Object.assign(list, { tabIndex: -1 })).focus({ preventScroll: true });
+    });
+  }
+
+  // Points are drawn on the copy of the world that is in view. Shapes stay whole, so they may run past 180°.
+  function download(title, data) {
+    const turned = (longitude) => Number((longitude - 360 * Math.round(longitude / 360)).toFixed(5));
+    const points = data.points.map(([[lat, lon], ...rest]) => [{ type: "Point", coordinates: [turned(lon), lat] }, ...rest]);
+    const features = [...data.shapes, ...points].map(([geometry, category, label]) => (
+      { type: "Feature", geometry, properties: { label, category: data.categories[category].label } }
+    ));
+    const collection = { type: "FeatureCollection", name: title, description: data.description, features };
+    saveAs(title, "geojson", [JSON.stringify(collection)], "application/geo+json");
   }
 
   function addPoints(map, data) {
     const markers = data.points.map(([place, category, label, link]) => {
       const { colour, radius, opacity } = data.categories[category];
       const style = { radius, color: "#fff", weight: 0.6, fillColor: colour, fillOpacity: opacity };
-      return L.circleMarker(place, { ...style, label, link });
+      return L.circleMarker(place, { ...style, label, link, kind: data.categories[category].label });
     });
     const group = L.featureGroup(markers).addTo(map);
-    group.bindTooltip((marker) => text("span", marker.options.label));
+    group.bindTooltip((marker) => text("span", marker.options.label || marker.options.kind));
     // Records often share a position, so a click lists all that lie under it.
     group.on("click", ({ layer }) => {
       const centre = map.project(layer.getLatLng());
       const near = markers.filter((marker) => map.project(marker.getLatLng()).distanceTo(centre) <= REACH_PX);
-      const list = Object.assign(document.createElement("ul"), { className: "map-choices" });
-      for (const { options } of [layer, ...near.filter((marker) => marker !== layer)].slice(0, MOST_CHOICES)) {
-        list.appendChild(document.createElement("li")).append(entry(options.label, options.link));
-      }
-      if (near.length > MOST_CHOICES) list.append(text("li", `and ${near.length - MOST_CHOICES} more nearby`));
-      map.openPopup(list, layer.getLatLng());
+      const places = [layer, ...near.filter((marker) => marker !== layer)].map((marker) => marker.options);
+      map.openPopup(choices(places), layer.getLatLng());
     });
   }
 
@@ -113,7 +142,7 @@
     if (!maps.has(figure)) return;
     const data = JSON.parse(figure.querySelector("script").textContent);
     const canvas = figure.querySelector(".map-canvas");
-    canvas.replaceChildren(); // A page restored from htmx's history still holds the old map's elements.
+    figure.querySelector(".map-download")?.addEventListener("click", () => download(canvas.ariaLabel, data));
     const map = L.map(canvas, {
       renderer: L.canvas({ tolerance: 3 }), scrollWheelZoom: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 15,
       maxBounds: [[-86, -540], [86, 540]], maxBoundsViscosity: 1,
@@ -127,6 +156,7 @@
     addCoastline(map, figure);
     addShapes(map, data);
     addPoints(map, data);
+    followKeys(map);
   }
 
   function update() {

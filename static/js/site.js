@@ -41,3 +41,20 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
     if (opened.get(target.id)?.has(summary.textContent)) summary.parentElement.open = true;
   }
 });
+
+// Nor may a keyboard lose its place. The status line's buttons come and go, so a control is known by what it says.
+const controls = (panel) => [...panel.querySelectorAll("a, button, input, select, summary, [tabindex]")];
+const wording = (control) => `${control.tagName} ${control.ariaLabel ?? control.name ?? ""} ${control.matches("a, button, summary") ? control.textContent : ""}`;
+let place = null;
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  const active = document.activeElement;
+  if (!detail.shouldSwap || !detail.target.contains(active)) return;
+  const alike = controls(detail.target).filter((each) => wording(each) === wording(active));
+  place = { panel: detail.target.id, words: wording(active), number: alike.indexOf(active) };
+});
+document.addEventListener("htmx:afterSwap", ({ target }) => {
+  if (place?.panel !== target.id) return;
+  const same = controls(target).filter((each) => wording(each) === place.words)[place.number];
+  (same ?? Object.assign(target, { tabIndex: -1 })).focus({ preventScroll: true });
+  place = null;
+});

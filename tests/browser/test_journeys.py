@@ -7,15 +7,12 @@ from django.contrib.sessions.models import Session
 from django.db import connection
 from playwright.sync_api import expect
 
-from core import tables
 from spills.models import Scenario
 from tests.pages.support import SCENARIO_HEADER, url
 
-expect.set_options(timeout=30_000)
-
 
 def risk_panel(page):
-    return page.locator(".panel[hx-get]").first
+    return page.locator("#panel-spills-risk")
 
 
 def test_an_edit_and_raw_sql_both_reach_the_open_page_and_the_trail(worker, tab, register):
@@ -53,9 +50,9 @@ def test_an_open_page_admits_staleness_a_lost_server_and_an_expired_session(tab,
     Scenario.objects.update(frequency_per_year=1)
     expect(risk_panel(tab).locator(".badge.stale").first).to_be_visible()
 
-    tab.route(f"**{address}", lambda route: route.abort())
-    expect(tab.get_by_text("The server does not answer").first).to_be_visible()
-    tab.unroute(f"**{address}")
+    tab.context.set_offline(True)
+    expect(risk_panel(tab).get_by_text("The server does not answer")).to_be_visible()
+    tab.context.set_offline(False)
     expect(tab.locator(".disconnected")).to_have_count(0)
     tab.complaints.clear()
 
@@ -65,12 +62,6 @@ def test_an_open_page_admits_staleness_a_lost_server_and_an_expired_session(tab,
 
 
 def test_an_upload_by_keyboard_stores_nothing_until_it_is_confirmed(tab):
-    tab.locator("nav summary").first.focus()
-    tab.keyboard.press("Enter")
-    expect(tab.get_by_role("link", name="Spill scenarios")).to_be_visible()
-    tab.keyboard.press("Escape")
-    expect(tab.get_by_role("link", name="Spill scenarios")).to_be_hidden()
-
     tab.goto(url("upload", "scenarios"))
     rows = SCENARIO_HEADER + "Zebra Field,2,Blowout,Test crude,subsea,9,2 d,1e-4\n"
     tab.get_by_label("File", exact=True).set_input_files({"name": "a.csv", "mimeType": "", "buffer": rows.encode()})
@@ -82,14 +73,3 @@ def test_an_upload_by_keyboard_stores_nothing_until_it_is_confirmed(tab):
     tab.get_by_role("button", name="Store these rows").press("Enter")
     expect(tab.get_by_text("Stored a.csv")).to_be_visible()
     assert Scenario.objects.get(code="2").duration_h == 48
-
-
-def test_pages_fit_a_phone_and_label_their_controls(tab, register):
-    tab.set_viewport_size({"width": 360, "height": 740})
-    addresses = ["/", url("tables"), url("upload", "oil-budgets"), url("columns", "scenarios")]
-    addresses += [url(route, "installations", register.installation.pk) for route in ("detail", "edit")]
-    for address in addresses + [url("list", table.name) for table in tables.tables()]:
-        tab.goto(address)
-        assert tab.evaluate("document.documentElement.scrollWidth") <= 360, address
-        controls = tab.locator("main :is(input:not([type=hidden]), select, textarea)")
-        assert controls.evaluate_all("all => all.every(each => each.labels.length || each.ariaLabel)"), address

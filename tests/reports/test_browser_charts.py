@@ -13,7 +13,8 @@ from PIL import Image
 from tests.reports.charts import CHARTS
 
 HEAD = """<!doctype html><meta charset="utf-8"><meta name="htmx-config" content='{"includeIndicatorStyles": false}'>
-<script defer src="/static/vendor/htmx/htmx.min.js"></script><script defer src="/static/js/charts.js"></script>"""
+<script defer src="/static/vendor/htmx/htmx.min.js"></script><script defer src="/static/js/figures.js"></script>
+<link rel="stylesheet" href="/static/css/figures.css"><script defer src="/static/js/charts.js"></script>"""
 
 
 def figure(name):

@@ -45,7 +45,9 @@ def test_results_show_marked_on_pages_downloads_and_in_the_report():
     load_study()
     calculations.recompute()
     titles = ("Probability of oil at the surface", "Earliest arrival on the shore", "Mean budget", "By season")
-    for text in (tab(editor, site), tab(editor, site, scenario="A", response="yes"), _summary_html([site.pk])):
+    choices = ({}, {"scenario": "A", "response": "yes"})
+    pages = [tab(editor, site, **each) + tab(editor, site, show="budgets", **each) for each in choices]
+    for text in (*pages, _summary_html([site.pk])):
         assert all(each in text for each in (*titles, "Response benefit", "Convergence", "Generated weather:"))
     assert "no runs of B with response" in tab(editor, site, scenario="B", response="yes")
     assert 'no scenario "Z"' in tab(editor, site, scenario="Z")

@@ -89,7 +89,7 @@ def test_the_matrix_follows_the_severity_scale(alpha):
     load_text("severity-classes", scale.format(1000))
     row = export_rows("verdicts")[0]
     assert (row["verdict"], row["value"]) == ("breached", 7)  # B: FI 3 + SI 4.
-    assert "7! B" in Page(signed_in(alpha.viewer).get(url("detail", "installations", alpha.pk))).text
+    assert "7! B" in Page(signed_in(alpha.viewer).get(url("detail", "installations", alpha.pk, tab="criteria"))).text
     load_text("severity-classes", scale.format(1001))
     row = export_rows("verdicts")[0]
     assert (row["band"], row["value"]) == ("alarp", 5)  # A: FI 4 + SI 1.

@@ -13,13 +13,14 @@ NAMES = (
     "google-chrome",
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
 )
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture(scope="module")
 def browser():
     """One per module: while Playwright runs, its event loop makes Django take the tests for async code."""
     from playwright.sync_api import sync_playwright
+
+    from benchmarks.pages.checks import OFFLINE
 
     program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
     if program is None:

@@ -1,0 +1,1 @@
+"""Every page in a browser: `python -m benchmarks.pages --help`."""
