@@ -12,6 +12,7 @@ from core.errors import InputError
 from riskregister import __version__
 from riskregister.backup import automatic, keys, schema
 from riskregister.embedded import Home, Postgres, Service, ServiceError, Valkey
+from riskregister.migrating import quick_if_new
 
 
 def current_home() -> Home:
@@ -60,14 +61,14 @@ def migrating(*, to_target: bool = False) -> Iterator[None]:
         with current_home().lock("migrate"), _upgrading(to_target=to_target):
             yield
     else:
-        with schema.turn():
+        with schema.turn(), quick_if_new():
             _known_state()
             yield
 
 
 @contextmanager
 def _upgrading(*, to_target: bool = False) -> Iterator[None]:
-    with schema.turn():
+    with schema.turn(), quick_if_new():
         changes = _known_state().pending or to_target
         copy = _back_up_first() if changes and schema.holds_data() else None
         _unfinished().write_text(f"{schema.audit_head()} {copy.name}" if copy else "")

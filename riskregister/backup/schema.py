@@ -12,6 +12,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from core.db import fetch, lease
+from riskregister.migrating import quick_if_new
 
 Migration = tuple[str, str]  # The app, and the name.
 Layout = dict[str, list[str]]  # Each table's columns.
@@ -87,7 +88,9 @@ class SchemaState:
         executor = MigrationExecutor(connection, settle_constraints)
         leaves = executor.loader.graph.leaf_nodes()
         everything = executor.migration_plan(leaves, clean_start=True)
-        executor.migrate(leaves, plan=[step for step in everything if (step[0].app_label, step[0].name) in self._nodes])
+        plan = [step for step in everything if (step[0].app_label, step[0].name) in self._nodes]
+        with quick_if_new():
+            executor.migrate(leaves, plan=plan)
 
     @property
     def _nodes(self) -> frozenset[Migration]:

@@ -9,6 +9,7 @@ from django.db.backends.postgresql.operations import DatabaseOperations
 
 from riskregister import startup
 from riskregister.embedded import Home, Postgres, stop_all
+from riskregister.migrating import quick_if_new
 from riskregister.server import stop_serving
 
 
@@ -37,8 +38,10 @@ def django_db_modify_db_settings():
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup):
+def django_db_setup(request, django_db_modify_db_settings, django_db_blocker):
     """Makes the flush after a transactional test return to what the migrations left, built-in rows included."""
+    with django_db_blocker.unblock(), quick_if_new():
+        request.getfixturevalue("django_db_setup")  # pytest-django's
     empty, restore = [], []
     with Postgres(startup.current_home()).connect() as connection:
         connection.execute("CREATE SCHEMA migrated")

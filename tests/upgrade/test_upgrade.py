@@ -115,3 +115,13 @@ def test_verify_finds_each_kind_of_deleted_file(server, tmp_path):
     kinds = ["bundle of submission", "signed PDF of submission", "file of review attachment", "attachment of message"]
     kinds += ["PDF of scheduled report", "workbook of scheduled report", "metocean file", "coastline", "depth grid"]
     assert [kind for kind in kinds if kind not in found] == []
+
+
+@each_release
+def test_a_new_register_has_the_same_tables_as_an_upgraded_one(transactional_db, release):
+    """A new one is migrated in a quicker way."""
+    columns = """SELECT table_name, column_name, udt_name, character_maximum_length, is_nullable, column_default
+        FROM information_schema.columns WHERE table_schema = 'public'"""
+    with databases.SERVER.connect() as new, databases.SERVER.connect(databases.upgraded(release)) as old:
+        assert set(new.execute(columns)) == set(old.execute(columns))
+        assert comparing.read_from(new).definitions == comparing.read_from(old).definitions
