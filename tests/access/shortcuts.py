@@ -1,6 +1,8 @@
 """Spares the work that comes after access is decided and is the same for everyone."""
 
 import pkgutil
+import re
+from urllib.parse import quote
 
 from reports.submissions import freezing
 
@@ -21,8 +23,21 @@ def take(monkeypatch):
     # Laying out a long report takes seconds, and adds no text. Stored reports and the overview are real PDFs.
     for module in ("reports.services", "reports.annual.services"):
         monkeypatch.setattr(f"{module}.html_to_pdf", lambda html, **_: html.encode())
+    figures_as_words(monkeypatch)
     for name in WRITTEN_ONCE:
         monkeypatch.setattr(name, _once(pkgutil.resolve_name(name)))
+
+
+def figures_as_words(monkeypatch):
+    """Drawing is slow, and a marker could not be found in the drawing."""
+    monkeypatch.setattr("reports.figures.charts.chart_svg", lambda chart, **_: _words(chart.plot))
+    monkeypatch.setattr("reports.figures.maps.map_svg", lambda map, **_: _words(map))
+    monkeypatch.setattr("reports.templatetags.report._address", lambda svg: f"data:image/svg+xml,{quote(svg)}")
+
+
+def _words(figure):
+    words = " ".join(dict.fromkeys(re.findall(r"[A-Za-z]{3,}", repr(figure))))
+    return f'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><desc>{words}</desc></svg>'
 
 
 def _once(write):

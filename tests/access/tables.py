@@ -115,9 +115,10 @@ class Subject:
         self.has_pages, self.has_forms = isinstance(table, ModelTable), isinstance(table, RecordTable)
 
     def people_for(self, ask):
-        """Where the owner's viewer may read, the editor's reading would show the same rows again."""
-        same = self.people == FEW and ask.method == "GET" and "viewer" in ask.allowed
-        return FEW - EDITOR if same else self.people
+        """The owner's staff all read the same rows, and tests/pages has them read what is open to everyone."""
+        if self.people != FEW or ask.method != "GET" or "viewer" not in ask.allowed:
+            return self.people
+        return FEW - READERS if ask.allowed == SIGNED_IN and not ask.contains else FEW - EDITOR
 
     def sample(self, w):
         chosen = {"organisations": w.operator, "installations": w.installation, "submissions": w.submitted}

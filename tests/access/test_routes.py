@@ -6,15 +6,21 @@ from django.urls import resolve
 from tests.access import references, routes, shortcuts
 from tests.access.evidence import rolled_back
 from tests.access.people import ANYONE
+from tests.access.tables import Subject
 from tests.access.trial import Trial
 from tests.access.world import World
+from tests.support.remembering import remembered_statuses
 from tests.support.sharing import shared_rows
 
 
 @pytest.fixture(scope="module")
 def world(django_db_setup, django_db_blocker):
     with shared_rows(django_db_blocker):
-        yield World().sign_in()
+        with pytest.MonkeyPatch.context() as patch:
+            shortcuts.figures_as_words(patch)
+            world = World().sign_in()
+        with remembered_statuses():
+            yield world
 
 
 @pytest.fixture
@@ -34,9 +40,9 @@ def test_only_those_allowed_get_in(trial, route):
     first, tried, operation = {}, set(), routes.operations().get(route)
     for rule in routes.rules_by_route()[route]:
         for things in [(each,) for each in rule.each()] if rule.each else [()]:
-            who = getattr(things[0], "people", ANYONE) if things else ANYONE
             with rolled_back():
                 for ask in rule.asks(trial.world, *things):
+                    who = things[0].people_for(ask) if things and isinstance(things[0], Subject) else ANYONE
                     tried.add(resolve(trial.run(route, ask, who)).route)
                     if ask.method not in first and ask.allowed:
                         first[ask.method] = ask

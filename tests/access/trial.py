@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import re
 import zlib
 from copy import copy
@@ -21,6 +22,9 @@ BOOKKEEPING = {"django_session"}
 DECLINED = (200, 302, 400, 409, 422)
 INLINE = re.compile(r'<style|<\w[^<>]*\s(?:style|on\w+)=|<script(?![^>]*(?:\ssrc=|"application/json"))')
 MARKER = re.compile(f"{OWNED}|{UNSENT}|{RIVAL}", re.IGNORECASE)
+# A rule's own requests go as everyone. Their variants, polls and unusual methods, do so only with ACCESS_TABLES=all.
+THOROUGH = os.environ.get("ACCESS_TABLES") == "all"
+POLLING = people.ANYONE if THOROUGH else {"viewer", "rival editor", "reviewer", "signed out"}
 
 
 class Trial:
@@ -35,7 +39,7 @@ class Trial:
             if ask.method == "GET" and answer.is_page:
                 polled |= set(_panel_names(answer.text))
         for name in sorted(polled):
-            self._poll(route, path, ask, name, who)
+            self._poll(route, path, ask, name, who & POLLING | _one_of(ask.allowed & who))
         if route in routes.operations() and ask.allowed and who == people.ANYONE:
             self._spoil_tokens(route, path, ask, min(ask.allowed))
         return path
@@ -60,7 +64,8 @@ class Trial:
         """One that no rule of the route has. A page may take any method but POST for GET."""
         path, other = routes.address(route, ask.args), but(ask, method=method, then=None, given=None)
         as_get = ask.method == "GET" and (method != "POST" or ask.ok == [302])  # A redirect takes them all.
-        for person in sorted(people.ANYONE):
+        usual = method in ("GET", "POST") and route not in routes.operations()
+        for person in sorted(people.ANYONE if usual or THOROUGH else {"rival editor", *_one_of(ask.allowed)}):
             answer = self.send(route, path, other, person)
             harmless = method == "OPTIONS" and not answer.body
             if not (answer.status in (401, 403, 404, 405) or answer.to_sign_in or harmless):
@@ -146,6 +151,11 @@ class Trial:
         for marker, who in insiders.items():
             if person not in who and (at := text.find(marker.lower())) >= 0:
                 self.faults.append(f"{answer.label}: {answer.status}, shows {text[max(0, at - 60) : at + 60]!r}")
+
+
+def _one_of(allowed):
+    """The administrator if allowed, who gets furthest."""
+    return set(sorted(allowed)[:1])
 
 
 def but(ask, **changes):

@@ -9,12 +9,14 @@ from django.db import transaction
 from core import tables
 from core.models import AuditEvent
 from core.tables import ModelTable, RecordTable
+from tests.access import shortcuts
 from tests.api import fuzzing
 from tests.api.support import Api, content, secret_for
 from tests.factories import SYSTEM, make_user
 from tests.pages.rows import needs_a_row
 from tests.pages.rows.costs import with_design_option
 from tests.pages.support import fill_register
+from tests.support.remembering import remembered_statuses
 
 pytestmark = pytest.mark.django_db
 EXAMPLES = int(os.environ.get("API_FUZZ_EXAMPLES", "6"))
@@ -27,7 +29,8 @@ def register(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), transaction.atomic():
         filled = with_design_option(fill_register())
         filled.api = Api(make_user("administrator"))
-        yield filled
+        with remembered_statuses():
+            yield filled
         transaction.set_rollback(True)
 
 
@@ -66,8 +69,9 @@ def test_what_was_read_can_be_written_back_and_changes_nothing(register, table):
     assert AuditEvent.objects.count() == events
 
 
-def test_schemathesis_finds_no_server_error_and_no_untrue_answer(register, unsigned):
+def test_schemathesis_finds_no_server_error_and_no_untrue_answer(register, monkeypatch):
     """API_FUZZ_EXAMPLES and API_FUZZ_SEED make a longer or another run."""
+    shortcuts.take(monkeypatch)  # No request has a say in how a report is laid out.
     users = [
         make_user("administrator"),
         register.editor,
