@@ -29,8 +29,9 @@ def cli(transactional_db):
 
 
 @pytest.fixture
-def worker(transactional_db):
+def worker(transactional_db, monkeypatch):
     """A Celery worker on both queues, and beat. They end before the tables are flushed, and start on empty queues."""
+    monkeypatch.setenv("CELERY_SKIP_CHECKS", "1")  # They import every page. The tests of `serve` run them.
     with redis.Redis(unix_socket_path=str(Valkey(startup.current_home()).socket)) as broker:
         broker.flushall()
         with Children(grace_s=0) as children:
