@@ -15,6 +15,7 @@ _APPS = [app.name for app in apps.get_app_configs() if not app.name.startswith(_
 
 urlpatterns = [
     path("", views.overview, name="overview"),
+    path("validation/", views.validation, name="validation"),
     path("", include("signin.urls")),
     path("", include("riskregister.monitoring.urls")),
     path("favicon.ico", login_not_required(RedirectView.as_view(url=static("img/icon.svg")))),
