@@ -33,6 +33,7 @@ class _Quiet(WSGIRequestHandler):
 def serving() -> Iterator[str]:
     """The site on a free port of loopback, with no worker: looking changes no result."""
     with ThreadedWSGIServer(("127.0.0.1", 0), _Quiet) as server:
+        server.daemon_threads = False  # Leaving waits for them: a thread inside a C library can crash the exit.
         server.set_app(get_wsgi_application())
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}"

@@ -13,7 +13,7 @@ from core.tables import ModelTable, RecordTable
 
 # Routes that answer with a file, with data or with a redirect, and those that only take a form.
 NO_PAGE = re.compile(
-    r"api:(v1:.*|revoke)|core:(template|export|file|retry|attachment|send_again)|installations:coastline|simulation:.*"
+    r"api:(v1:.*|revoke)|core:(template|export|file|retry|attachment|send_again)|installations:(coastline|workbook-.*)|simulation:.*"
     r"|barriers:(network_download|adopt-escalation)|healthz|readyz|metrics|logout|oidc_.*|mfa_(recovery_codes|remove)"
     r"|reports:(summary|annual|operator-annual|coastal|comparison|sea-area|overview|schedule.*"
     r"|submission-(pdf|bundle)|review-(workbook|attachment|start|verification))"
@@ -41,7 +41,8 @@ def visit_of(url: str, *, variant: str = "") -> Visit | None:
     query = parse_qs(parts.query)
     table = match.kwargs["table"] if match.view_name in FOR_EACH_TABLE else ""
     words = [match.view_name.removeprefix("core:").replace(":", "-"), table, variant]
-    return Visit(match.view_name, ".".join(filter(None, words + [*query.get("tab", ()), *query.get("show", ())])), url)
+    words += query.get("tab", []) + query.get("show", [])
+    return Visit(match.view_name, ".".join(filter(None, words)), url)
 
 
 def linked(urls: list[str]) -> Iterator[Visit]:

@@ -22,6 +22,7 @@ HISTORY_ROWS = 20
 WORD_CHARACTERS = 20
 WIDE_CHARACTERS = 60
 FOLDED_CHARACTERS = 600
+GEOMETRY = ("POLYGON", "MULTIPOLYGON")  # Nobody reads coordinates, and a map shows them.
 
 
 @require_safe
@@ -57,7 +58,7 @@ def detail(request: Request, table: str, pk: int) -> HttpResponse:
 def _room(text: str) -> str:
     """The CSS class that gives a value room enough not to break inside a word."""
     if len(text) > WIDE_CHARACTERS:
-        return "wide folded" if len(text) > FOLDED_CHARACTERS else "wide"
+        return "wide folded" if len(text) > FOLDED_CHARACTERS or text.startswith(GEOMETRY) else "wide"
     return "double" * any(len(word) > WORD_CHARACTERS for word in text.split())
 
 

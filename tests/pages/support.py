@@ -103,7 +103,9 @@ class Page(HTMLParser):
 
     @property
     def poll_headers(self):
-        return json.loads(self.values("hx-headers")[0]) | {"HX-Request": "true"}
+        """Of the first live panel with figures."""
+        live = (attrs for _, attrs in self.elements if "hx-headers" in attrs and "checklist" not in attrs["id"])
+        return json.loads(next(live)["hx-headers"]) | {"HX-Request": "true"}
 
 
 def submit(client, address, **changes):

@@ -24,9 +24,11 @@ def test_the_installation_page_shows_the_prudence_values(client, prudence):
     client.force_login(make_user("viewer", prudence.operator))
     calculations.refresh(RISK_INDEXES)
     page = read(client, "installations", prudence)
-    for text in ("14.5<", "1.70e-2<", "1.14e-3<", "67.6 %", "No oil budgets for S1, S2,", "coordinates are assumed"):
+    for text in ("14.5<", "1.70e-2<", "1.14e-3<", "No oil budgets for S1, S2,", "coordinates are assumed"):
         assert text in page
     assert reverse("reports:summary", args=[prudence.pk]) in page
+    page = read(client, "installations", prudence, tab="scenarios")
+    assert "67.6 %" in page and "No oil budgets for S1, S2," in page
     assert prudence.source.sha256 in page and str(audit.head()) in page
     assert "Upload oil budgets" not in page
     overview = client.get(reverse("overview")).content.decode()
@@ -39,6 +41,7 @@ def test_a_stale_figure_is_marked_on_pages_and_absent_from_the_overview(editor, 
     assert "out of date: they" not in read(editor, "installations", alpha)
     edit(scenario, frequency_per_year="0.02")
     assert "out of date: they" in read(editor, "installations", alpha)
+    assert "out of date: they" in read(editor, "installations", alpha, tab="scenarios")
     assert "out of date: they" in read(editor, "scenarios", scenario)
     assert "3.00<" not in editor.get(reverse("overview")).content.decode()
 
@@ -48,7 +51,7 @@ def test_past_results_say_what_changed_and_keep_their_figures(editor, alpha):
     edit(Scenario.objects.get(code="A"), frequency_per_year="0.5")
     load_budgets(A_WITHOUT + B_WITHOUT)
     calculations.refresh(RISK_INDEXES)
-    page = read(editor, "installations", alpha)
+    page = read(editor, "installations", alpha, tab="over-time")
     assert "A: frequency (1/year) 1e-2 to 0.5" in page and "A, B: budgets without response updated" in page
     assert 'id="expected-released">3.00<' in read(editor, "results", first)
 
