@@ -11,9 +11,10 @@ from core.calculations.status import Status, judged_so_far
 from core.db import fetch
 
 T = TypeVar("T")
+# Lists go as text: the driver adapts a list item by item, which costs more than the query.
 _OUTPUTS = """
-    SELECT subject_id, fingerprint, CASE WHEN fingerprint <> ALL(%s::text[]) THEN output_json END
-    FROM core_result WHERE id = ANY(%s::bigint[])
+    SELECT subject_id, fingerprint, CASE WHEN fingerprint <> ALL(string_to_array(%s, ',')) THEN output_json END
+    FROM core_result WHERE id = ANY(string_to_array(%s, ',')::bigint[])
 """
 
 
@@ -35,19 +36,20 @@ class Digests(Generic[T]):
 
     def survey(self, pks: Collection[int]) -> Survey[T]:
         """It judges nothing itself: call it inside ``viewing``, after ``not_fresh``."""
-        ledger, subjects = trusted(), calculation(self.name).subjects().prefetch_related(None).order_by()
-        covered = set(subjects.filter(pk__in=pks).values_list("pk", flat=True))
-        held = ledger.results(self.name, covered) if ledger else {}
+        ledger, wanted = trusted(), set(pks)
+        held = ledger.results(self.name, None) if ledger else {}
+        subjects = calculation(self.name).subjects().prefetch_related(None).order_by().values_list("pk", flat=True)
+        covered = wanted.intersection(held if ledger and ledger.lists_every_subject else subjects)
         judged = {each.subject.pk: each for each in judged_so_far() if each.calculation.name == self.name}
-        held |= {pk: each.result.pk if each.result else None for pk, each in judged.items() if pk in covered}
-        fresh = self._read({pk: result for pk, result in held.items() if result})
+        held |= {pk: each.result.pk if each.result else None for pk, each in judged.items()}
+        fresh = self._read({pk: result for pk, result in held.items() if result and pk in covered})
         behind = {pk: judged[pk] for pk in covered & judged.keys() - fresh.keys()}
         return Survey(fresh, behind, covered - fresh.keys() - behind.keys())
 
     def _read(self, result_ids: dict[int, int]) -> dict[int, T]:
         known = dict(self._kept[pk] for pk in result_ids if pk in self._kept)
         found = {}
-        for pk, fingerprint, output in fetch(_OUTPUTS, [list(known), list(result_ids.values())]):
+        for pk, fingerprint, output in fetch(_OUTPUTS, [",".join(known), ",".join(map(str, result_ids.values()))]):
             found[pk] = known[fingerprint] if output is None else self._digest(json.loads(output))
             self._kept[pk] = fingerprint, found[pk]
         return found

@@ -6,13 +6,14 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from core import navigation, search
+from core import calculations, navigation, search
 from core.errors import InputError
 from core.tables import ModelTable
 from core.views.lookup import Request
 
 
 @require_safe
+@calculations.viewing()  # Some tables read results to describe their rows.
 def results(request: Request) -> HttpResponse:
     text = " ".join(request.GET.get("q", "").replace("\0", "").split())
     entries, shown = navigation.entries(request.user), text[: search.MAX_CHARACTERS]

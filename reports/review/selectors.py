@@ -13,6 +13,7 @@ from core.access import Actor
 from reports.review import frozen
 from reports.review.models import Post, Thread
 from reports.submissions.models import SERIES, State, Submission
+from riskcalc.criteria import Band
 from spills.criteria.judging import BREACHED, UNJUDGED
 from spills.indexes import RELEASED
 
@@ -77,7 +78,13 @@ class Entry:
         for outcome, badge in ((BREACHED, "failed"), (UNJUDGED, "warning")):
             if count := self.verdicts[outcome]:
                 return f"{count} {outcome.replace('_', ' ')}", badge
+        if alarp := sum(each["band"] == Band.ALARP for each in self.submission.figures.get("verdicts", ())):
+            return f"{self.verdicts.total()} met, {alarp} in the ALARP band", "warning"
         return (f"{self.verdicts.total()} met", "fresh") if self.verdicts else ("none applied", "")
+
+    @property
+    def has_assumptions(self) -> bool:
+        return any(each["name"] == "assumed-values" for each in self.submission.frozen.checks)
 
     @property
     def released(self) -> float | None:

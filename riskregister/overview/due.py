@@ -1,7 +1,7 @@
 """What is due: steps of submissions, review dates, open findings, decided options and scheduled reports."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
@@ -21,7 +21,7 @@ NEAR_DAYS = 30  # For scheduled reports and decided options. A review date needs
 LATE, YOURS, OPEN, COMING = range(4)
 _TONES = {LATE: BAD, YOURS: DOUBTFUL, OPEN: NEUTRAL, COMING: NEUTRAL}
 _NOTE = (
-    f"No submission waits and no finding is open. No review date falls within {DUE_SOON_DAYS} days, "
+    f"No submission waits for the operator, and no finding is open. No review date falls within {DUE_SOON_DAYS} days, "
     f"and no scheduled report or decided option within {NEAR_DAYS}."
 )
 
@@ -65,6 +65,8 @@ def _submissions(user: User, today: date) -> Iterator[_Due]:
         drafted=Exists(later.filter(state__in=IN_PREPARATION)),
     ).filter(Q(is_last=True) | Q(state__in=(*IN_PREPARATION, State.ACCEPTED)))
     findings = open_finding_counts(user)
+    waits = Q(state__in=(*IN_PREPARATION, State.CHANGES_REQUESTED)) | Q(installation__in={key[0] for key in findings})
+    live = live.filter(waits | Q(next_review__lte=today + timedelta(DUE_SOON_DAYS)))
     for each in live.defer("note", "conditions").order_by("pk"):
         about, since = ("submissions", each.pk, str(each)), (each.decided_at or each.submitted_at or timezone.now())
         if step := _next_step(each, user, drafted=each.drafted):
@@ -96,7 +98,7 @@ def _options(user: User, today: date) -> Iterator[_Due]:
     pending = decisions.filter(
         ~Exists(ControlDecision.objects.active().filter(after, option=OuterRef("option"))),
         completed_on=None,
-        due_date__lte=date.fromordinal(today.toordinal() + NEAR_DAYS),
+        due_date__lte=today + timedelta(NEAR_DAYS),
         option__retired=False,
         option__installation__retired=False,
     )

@@ -20,13 +20,15 @@ _BARRIERS_TAB = "?tab=barriers"
 
 
 class _Verdict(NamedTuple):
+    title: str
     outcome: str
     finding: str
     times_limit: float
 
 
 def _verdicts(output: Any) -> dict[int, _Verdict]:
-    return {v.criterion.id: _Verdict(v.outcome, v.finding, _times_limit(v)) for v in judging.stored(output)}
+    found = judging.stored(output)
+    return {v.criterion.id: _Verdict(v.criterion.title, v.outcome, v.finding, _times_limit(v)) for v in found}
 
 
 def _times_limit(verdict: judging.Verdict) -> float:
@@ -55,18 +57,23 @@ def criteria(actor: Actor, names: Names) -> Answer:
     survey = _VERDICTS.survey(names)
     begun = Breach.objects.restrict(actor).filter(ended_at=None).order_by("pk")
     by_installation: dict[int, list[tuple[float, str, str]]] = defaultdict(list)
+    for pk, verdicts in survey.fresh.items():
+        for each in (each for each in verdicts.values() if each.outcome == judging.BREACHED):
+            by_installation[pk].append((each.times_limit, each.title, each.finding))
     for pk, criterion, title in begun.values_list("installation", "criterion", "criterion_name"):
         if verdict := survey.fresh.get(pk, {}).get(criterion):
-            still = "It stays open, since it cannot be judged now. " * (verdict.outcome != judging.BREACHED)
-            by_installation[pk].append((verdict.times_limit, title, still + verdict.finding))
+            if verdict.outcome == judging.UNJUDGED:
+                by_installation[pk].append(
+                    (0, title, f"It stays open, since it cannot be judged now. {verdict.finding}")
+                )
         elif pk in survey.behind:
             by_installation[pk].append((0, title, "The inputs have changed, and it is not judged again yet."))
         elif pk in names:
             by_installation[pk].append((0, title, "It was not checked against today's inputs."))
     items = []
     for pk in sorted(by_installation, key=lambda pk: (-max(by_installation[pk])[0], names[pk])):
-        _, title, text = max(by_installation[pk])
-        more = f" And {len(by_installation[pk]) - 1} more." * (len(by_installation[pk]) > 1)
+        (_, title, text), *others = sorted(by_installation[pk], reverse=True)
+        more = f" Also in breach: {listed([each[1] for each in others])}." * bool(others)
         items.append(_item(pk, f"Breach at {names[pk]}: {title}", text + more))
     unjudged = [
         _item(pk, names[pk], lacking[0], "cannot be judged", DOUBTFUL)

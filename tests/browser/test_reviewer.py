@@ -44,7 +44,7 @@ def test_a_newcomer_learns_what_waits_what_changed_why_and_whether_to_believe_it
 
     # With Jeffreys' prior, 0 and 1 failures in 72 tests give PFDs of 0.5 / 73 and 1.5 / 73.
     # G1 spills 1,000 t on 0.05 demands a year, so its expected release rises by 50 / 73 t a year.
-    expect(main.get_by_role("row", name="revision 2")).to_contain_text("1 met")
+    expect(main.get_by_role("row", name="revision 2")).to_contain_text("1 met, 1 in the ALARP band")
     follow("revision 2")
     expect(part("What changed")).to_contain_text("Barrier tests (1 changed)")
     why = part("Why").get_by_role("row", name="PFD of Offloading shut-off valve")

@@ -89,6 +89,8 @@ def test_the_worst_breaches_are_named_and_the_list_has_them_all(alpha):
     assert "Breach at Gamma: Cap The inputs have changed" in full and "96.0" not in full
     calculations.recompute()
     assert "3 installations in breach" in read(alpha.viewer)
+    Installation.objects.update(design_option_of="")  # Its verdict stays fresh, and no breach was ever recorded.
+    assert "4 installations in breach Breach at Option" in read(alpha.viewer)
     assert signed_in(alpha.viewer).get("/?list=other").status_code == 404
 
 

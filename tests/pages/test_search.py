@@ -23,7 +23,7 @@ def test_every_table_of_records_gives_what_its_own_list_would(register):
     listed = [each for each in tables() if isinstance(each, ModelTable)]
     for actor, text in ((register.editor, SECRET), (SYSTEM, "er")):
         groups = {group.table.name: group for group in search.records(listed, actor, text)}
-        assert len(groups) > 20
+        assert {"installations", "scenarios", "source-files"} <= groups.keys()
         for each in listed:
             pks = {row["_pk"] for row in each.rows(actor, Query(search=text))}
             group = groups.get(each.name) or search.Group(each, [], False)
