@@ -7,6 +7,8 @@ from django.apps import apps
 from django.db import IntegrityError
 from django.db.models import QuerySet
 
+from barriers.register.models import LeakCount
+from barriers.register.selectors import leak_counts
 from core import audit, tables
 from core.access import Actor
 from core.errors import InputError
@@ -20,10 +22,10 @@ from spills.selectors import loaded_sets
 def parts() -> Iterator[tuple[type[Record], str]]:
     """The models that describe an installation, each with its lookup to it.
 
-    Control options and decisions are about the original, so they stay with it.
+    Control options, decisions and incidents are about the original, so they stay with it.
     """
     for model in apps.get_models():
-        if not issubclass(model, Record) or model._meta.app_label == "controls":
+        if not issubclass(model, Record) or model._meta.app_label in ("controls", "reports"):
             continue
         if model.owner.endswith("installation__operator"):
             yield model, model.owner.removesuffix("__operator")
@@ -45,6 +47,7 @@ def copy_installation(*, installation: Installation, name: str, actor: Actor, re
             texts |= {"name": name, "design_option_of": original.design_option_of or original.name}
             option: Any = save_record(table=table, actor=actor, texts=texts, reason=why)
             _copy_parts(original, option)
+            _enter_logged_leaks(original, option)
     except IntegrityError as error:
         raise InputError(f"Nothing was copied: the database refused it ({str(error).splitlines()[0]}).") from error
     made: Installation = option
@@ -72,3 +75,16 @@ def _copy_parts(original: Installation, option: Installation) -> None:
 
     for key in rows:
         copied(*key)
+
+
+def _enter_logged_leaks(original: Installation, option: Installation) -> None:
+    """The incidents stay behind, but the leaks among them must count in both designs, or the copy would look safer."""
+    wanted = {(year, size, phase): leaks for year, size, phase, leaks in leak_counts(original)}
+    for each in LeakCount.objects.active().filter(installation=option):
+        if wanted.get(key := (each.year, each.size, each.phase)) == each.leaks:
+            del wanted[key]
+        else:
+            LeakCount.objects.filter(pk=each.pk).update(retired=True)
+    for (year, size, phase), leaks in wanted.items():
+        values = {"leaks": leaks, "retired": False, "source": None}
+        LeakCount.objects.update_or_create(installation=option, year=year, size=size, phase=phase, defaults=values)

@@ -1,6 +1,7 @@
 import pytest
 from django.urls import reverse
 
+from barriers.register.selectors import leak_counts
 from controls.designs.services import copy_installation, parts
 from core import audit
 from core.errors import InputError
@@ -8,7 +9,7 @@ from installations.models import Installation
 from reports import comparison
 from spills.models import Scenario
 from spills.sea_areas.totals import installations_in
-from tests.factories import SYSTEM, export_rows, make_installation, make_organisation, make_user
+from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 from tests.pages.support import Page, fill_register, signed_in
 from tests.spills.cases import A_WITHOUT, edit, load_budgets, load_scenarios
 
@@ -38,6 +39,17 @@ def test_a_copy_of_everything_has_the_same_inputs_and_results_and_shares_no_part
             assert not model.objects.filter(**{path: option}).filter(**into_original).exists(), field
     assert "copied from Zebra Field" in audit.history(option).first().reason
     assert option not in installations_in(None, SYSTEM)
+
+
+def test_incidents_stay_with_the_original_and_their_leaks_count_in_both(alpha):
+    """The log has more leaks than the history in 2021, fewer in 2022, and alone knows 2023."""
+    load_text("leak-history", "installation,year,size,leaks\nAlpha,2021,large,1\nAlpha,2022,small,3\n")
+    rows = "".join(f"Alpha,I{n},{year}-05-01,A,Leak,0.5\n" for n, year in enumerate((2021, 2021, 2022, 2023)))
+    load_text("incidents", "installation,reference,date,categories,description,leak_rate_kg_s\n" + rows)
+    option = copy_installation(installation=alpha, name="Option B", actor=SYSTEM)
+    assert not option.incidents.exists()
+    counts = [[2021, "small", "", 2], [2022, "small", "", 3], [2023, "small", "", 1]]
+    assert leak_counts(option) == leak_counts(alpha) == counts
 
 
 def test_a_changed_option_shows_on_the_page_in_the_table_and_in_the_report(alpha):
