@@ -3,6 +3,7 @@
 import errno
 import os
 import select
+import shlex
 import signal
 import socket
 import sys
@@ -12,6 +13,7 @@ from contextlib import contextmanager, suppress
 
 from django.db import connections
 
+from core import first_accounts
 from core.errors import InputError
 from riskregister import startup
 from riskregister.embedded import Home, ServiceError
@@ -29,6 +31,7 @@ def serve(port: int = DEFAULT_PORT) -> None:
     """Serve on loopback until Ctrl-C, SIGTERM or `riskregister stop`. Port 0 takes any free port."""
     home = startup.current_home()
     startup.start_services()
+    first_commands = first_accounts.commands()
     connections.close_all()
     if _presence(home).is_held():
         raise InputError(f"The register in {home.path} is being served already. `riskregister stop` ends that server.")
@@ -50,6 +53,8 @@ def serve(port: int = DEFAULT_PORT) -> None:
                 os.setpriority(os.PRIO_PROCESS, children.processes["simulation worker"].pid, SIMULATION_NICENESS)
             children.start("scheduler", BEAT)
             print(f"Serving at http://{HOST}:{address[1]}/ (Ctrl-C ends it)", flush=True)
+            if first_commands:
+                print(_first_steps(first_commands, home), file=sys.stderr)
         while not stop_requests:
             _watch(children)
         print("Stopping.", file=sys.stderr)
@@ -62,6 +67,18 @@ def stop_serving(home: Home) -> bool:
     if not presence.end(signal.SIGTERM, timeout_s=60):
         raise ServiceError(f"The server did not stop. Its process id is in {presence.path}.")
     return was_serving
+
+
+def _first_steps(commands: list[str], home: Home) -> str:
+    setting = f"export RISKREGISTER_HOME={shlex.quote(str(home.path))}"
+    return "\n  ".join(
+        [
+            "The register has no account yet. In another terminal, make one for yourself, one for the colleague who\n"
+            "approves your submissions, and one that manages users. Each command prints a password:",
+            setting,
+            *commands,
+        ]
+    )
 
 
 def _presence(home: Home) -> Presence:

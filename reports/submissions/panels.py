@@ -4,6 +4,7 @@ from typing import Any
 
 from django.urls import reverse
 
+from core import first_accounts
 from core.access import OPERATOR_WRITERS, Role
 from core.calculations.reading import one_reading
 from core.pages import Panel, list_panel, panel
@@ -41,6 +42,8 @@ def submission_state(request: Request, record: Submission) -> Panel:
     context: dict[str, Any] = {"submission": record, "of_operator": user.role != Role.REVIEWER}
     if record.state in IN_PREPARATION:
         context |= outlook(record)
+        if record.state == State.DRAFT:
+            context["lacking"] = first_accounts.lacking(record.operator, preparer=record.prepared_by)
     else:
         frozen = record.frozen if record.submitted_at else None
         context |= {"frozen": frozen, "findings": frozen and frozen.checks, "risk": frozen and frozen.risk}

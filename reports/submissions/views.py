@@ -10,6 +10,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
+from core import first_accounts
 from core.access import OPERATOR_WRITERS
 from core.errors import ConflictError, InputError
 from core.views.lookup import Request
@@ -58,7 +59,9 @@ def _same_draft(request: Request, form: Any, answers: Submission | None) -> Subm
 def new(request: Request) -> HttpResponse:
     _require_writer(request)
     form = DraftForm(request.user, _posted(request), initial={"installation": request.GET.get("installation")})
-    return _drafted(request, form, services.create_draft, {"title": "New submission", "action": "create"})
+    lacking = first_accounts.lacking(request.user.organisation, preparer=request.user)
+    context = {"title": "New submission", "action": "create", "lacking": lacking}
+    return _drafted(request, form, services.create_draft, context)
 
 
 @form_page

@@ -15,6 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_GET, require_http_methods
 
+from core import first_accounts
 from core.errors import InputError
 from core.models import User
 from core.views import users
@@ -35,6 +36,7 @@ class SignIn(users.SignIn):
         return super().get_context_data(**kwargs) | {
             "oidc_label": settings.OIDC["label"] if settings.OIDC else "",
             "passwords_off": not settings.PASSWORD_SIGN_IN,
+            "first_accounts": first_accounts.commands(),
         }
 
     def form_valid(self, form: Any) -> HttpResponse:

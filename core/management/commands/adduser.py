@@ -3,8 +3,8 @@ from typing import Any
 
 from django.db import transaction
 
-from core import accounts, audit
-from core.access import Role
+from core import accounts, audit, first_accounts
+from core.access import OPERATOR_WRITERS, Role
 from core.errors import InputError
 from core.management import base
 from core.models import Organisation, User
@@ -13,11 +13,16 @@ from core.text import fold, suggestion
 
 class Command(base.Command):
     help = "Create a user and print a generated password. An organisation that does not exist yet is created."
-    examples = ("adduser admin --role administrator", 'adduser editor --role editor --organisation "Alpha Energy"')
+    examples = (
+        'adduser editor --role editor --organisation "Alpha Energy"',
+        'adduser approver --role approver --organisation "Alpha Energy"',
+        'adduser reviewer --role reviewer --organisation "Sea Authority"',
+        "adduser admin --role administrator",
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("name", help="the name to sign in with")
-        parser.add_argument("--role", required=True, type=str.lower, choices=Role.values)
+        parser.add_argument("--role", required=True, type=str.lower, choices=Role.values, help="what the user may do")
         parser.add_argument("--organisation", default="", help="needed for every role but administrator")
 
     def handle(self, *, name: str, role: str, organisation: str, **options: Any) -> None:
@@ -37,6 +42,9 @@ class Command(base.Command):
             self.say(f"Created the organisation {organisation}.{suggestion(organisation, map(str, known.values()))}")
         self.say(f"Created {user} ({role}). The password is shown only now:")
         self.stdout.write(password)
+        if user.organisation and role in OPERATOR_WRITERS:
+            for lack in first_accounts.lacking(user.organisation):
+                self.say(f"{lack.text} To mend that:\n  {lack.command}")
 
     def _create(self, name: str, role: str) -> Organisation:
         if len(name) > 200 or not name.isprintable():
