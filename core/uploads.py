@@ -5,8 +5,10 @@ from __future__ import annotations
 import hashlib
 import secrets
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from django.core import signing
 from django.core.files import File
@@ -16,11 +18,13 @@ from django.db import transaction
 from core.errors import InputError
 from core.models import User
 from core.tables import LoadReport, Table, load
+from core.tables.reporting import Report
 
 FOLDER = "previews"
 KEPT_S = 24 * 3600
 KEPT_PER_USER = 5
 _GONE = "The file is no longer held: it was stored already, or its preview expired. Choose it again."
+R = TypeVar("R", bound=Report)
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ def held(token: str, user: User) -> Held:
     return found
 
 
-def outcome(report: LoadReport, file: Held, arguments: dict[str, Any]) -> str:
+def outcome(report: Report, file: Held, arguments: dict[str, Any]) -> str:
     """A checksum of what a load does, and with which file and options."""
     decisive = {name: value for name, value in arguments.items() if name != "reason"}
     return hashlib.sha256(repr((report.table, report.summary, report.changes, file, decisive)).encode()).hexdigest()
@@ -82,8 +86,15 @@ def confirm(
     *, table: Table, file: Held, user: User, previewed: str, arguments: dict[str, Any]
 ) -> tuple[LoadReport, bool]:
     """Store the file if that does what its preview showed. Returns the report, and whether it was stored."""
+    return confirm_with(partial(load, table=table), file=file, user=user, previewed=previewed, arguments=arguments)
+
+
+def confirm_with(
+    loader: Callable[..., R], *, file: Held, user: User, previewed: str, arguments: dict[str, Any]
+) -> tuple[R, bool]:
+    """As ``confirm``, for any function that takes ``file`` and ``actor`` as ``load`` does."""
     with file.open() as content, transaction.atomic():
-        report = load(table=table, file=content, actor=user, **arguments)
+        report = loader(file=content, actor=user, **arguments)
         as_previewed = outcome(report, file, arguments) == previewed
         if as_previewed:
             file.release()

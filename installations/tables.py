@@ -1,8 +1,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from core.access import OPERATOR_WRITERS
 from core.errors import InputError
-from core.intake import Column, Latitude, Longitude, Number, Problem, Text
+from core.intake import Column, Latitude, Longitude, Number, Problem, Sheet, Text
+from core.intake.headings import Vocabulary
 from core.models import Organisation
 from core.services import create_operator
 from core.tables import Field, Incoming, Load, RecordTable, Reference, register
@@ -30,7 +32,13 @@ class Installations(ThirdPartyTable):
     sheet_order = 10
     columns = (
         Column("name", Text()),
-        Reference("operator", model=Organisation, limit={"kind": Organisation.Kind.OPERATOR}, create=create_operator),
+        Reference(
+            "operator",
+            model=Organisation,
+            limit={"kind": Organisation.Kind.OPERATOR},
+            create=create_operator,
+            help="The organisation's name. An operator's own users may leave this column out.",
+        ),
         Column("kind", Text(), help="Such as FPSO or jacket."),
         Column("latitude", Latitude(), aliases=("lat",), help="WGS84."),
         Column("longitude", Longitude(), aliases=("lon", "long", "lng"), help="WGS84."),
@@ -56,7 +64,15 @@ class Installations(ThirdPartyTable):
         if facilities := facility_lists.recognise(sheet):
             self.store_tolerantly(load, facility_lists.read(facilities, sheet, load))
         else:
+            self._own_by_default(load, sheet)
             self.store_strictly(load, sheet)
+
+    def _own_by_default(self, load: Load, sheet: Sheet) -> None:
+        """An operator's own spreadsheet seldom says who the operator is."""
+        named = Vocabulary(self.file_columns).recognised([*sheet.cells.columns, *load.constants])
+        if "operator" not in named and load.actor.role in OPERATOR_WRITERS:
+            own = Organisation.objects.get(pk=load.actor.organisation_id)
+            load.constants = {**load.constants, "operator": own.name}
 
 
 @register

@@ -10,6 +10,7 @@ from core.errors import InputError
 from core.views.lookup import Request
 from installations.models import Installation, SeaArea
 from reports import services, sheets
+from reports.checklist import views as checklist_views  # noqa: F401 (registers its panel)
 from reports.responses import document_response
 from shipping.parameters.models import ShippingScenario
 from simulation.coastal.models import CoastalStudy

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 
 from api.models import Scope
 from api.v1 import cells
-from api.v1.catalogue import changeable_table
+from api.v1.catalogue import changeable_table, visible_table
 from api.v1.guards import Request, check_names, operation, take_heavy
 from api.v1.problems import MAX_ERRORS, Refusal, fault, invalid
 from api.v1.schemas import Cells, Fault, Reason, Strict, TableName
@@ -20,6 +20,7 @@ from core.intake import Problem, ReadOptions
 from core.intake.text import quote
 from core.tables import Refused, Table
 from core.tables.loading import MAX_LINES
+from installations.workbook import loading as workbooks
 
 router = Router(tags=["Loads"])
 MAX_SHARED_BYTES = 32 * 2**20
@@ -68,11 +69,29 @@ class LoadReport(BaseModel):
     text: str = Field(description="The report as `riskregister load` prints it.")
 
 
+class WorkbookOptions(BaseModel):
+    reason: Reason = ""
+    dry_run: bool = Field(False, description="Give the report and store nothing.")
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+
+
+class WorkbookReport(BaseModel):
+    installation: str
+    sheets: list[LoadReport]
+    notes: list[str] = Field(description="Such as of a sheet that was not read.")
+    text: str = Field(description="The report as `riskregister workbook load` prints it.")
+
+
 def _load(request: Request, table: Table, file: "AnyFile[bytes]", given: Options, **how: Any) -> dict[str, Any]:
     take_heavy(request)
     report = tables.load(
         table=table, file=file, actor=request.user, **given.model_dump(include={*Options.model_fields}), **how
     )
+    return _answer(report)
+
+
+def _answer(report: tables.LoadReport) -> dict[str, Any]:
     return vars(report) | {
         "set_aside_rows": report.set_aside_rows,
         "set_aside": [fault(each) for each in report.set_aside[:MAX_ERRORS]],
@@ -104,6 +123,27 @@ def load_file(request: Request, table: TableName, options: Form[FileOptions], fi
     check_names(request.FILES, ["file"])
     reading = ReadOptions(**{name: getattr(options, name) or None for name in READING})
     return _load(request, declared, file, options, constants=_constants(options.set), options=reading)
+
+
+@operation(router, "POST /workbook/load", Scope.WRITE, response=WorkbookReport)
+def load_workbook(request: Request, options: Form[WorkbookOptions], file: File[UploadedFile]) -> Any:
+    """Load the workbook of a whole installation, as `riskregister workbook load` does.
+
+    All sheets load in one transaction. A token that is limited to some tables needs that of each sheet with rows.
+    """
+    changeable_table(request, "installations", Table)
+    check_names(request.POST, WorkbookOptions.model_fields)
+    check_names(request.FILES, ["file"])
+    take_heavy(request)
+    report = workbooks.load_workbook(
+        file=file,
+        actor=request.user,
+        options=ReadOptions(decimal=options.decimal, date_order=options.date_order),
+        dry_run=options.dry_run,
+        reason=options.reason,
+        admit=lambda table: visible_table(request, table.name, Table),
+    )
+    return vars(report) | {"sheets": list(map(_answer, report.sheets)), "text": report.text(most=MAX_LINES)}
 
 
 @operation(router, "POST /tables/{table}/load-rows", Scope.WRITE, response=LoadReport)

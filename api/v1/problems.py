@@ -14,6 +14,7 @@ from core.intake import Problem
 from core.limits.rates import TooManyRequests
 from core.limits.responses import problem
 from core.tables import Refused
+from installations.workbook.report import SheetProblem
 
 logger = logging.getLogger(__name__)
 MAX_ERRORS = 1000
@@ -54,7 +55,8 @@ class Refusal(Exception):
 
 
 def fault(each: Problem) -> dict[str, Any]:
-    return {"row": each.row, "field": each.column, "value": each.value, "detail": each.cause}
+    sheet = {"sheet": each.sheet} if isinstance(each, SheetProblem) else {}
+    return {**sheet, "row": each.row, "field": each.column, "value": each.value, "detail": each.cause}
 
 
 def invalid(causes: dict[str, str]) -> Refusal:

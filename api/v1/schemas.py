@@ -27,6 +27,7 @@ class Strict(BaseModel):
 
 
 class Fault(BaseModel):
+    sheet: str = Field("", description="Only of an installation's workbook.")
     row: int | None = Field(None, description="From 1 in JSON rows; in a file, as its user sees it.")
     field: str = Field(description="The column, parameter or field.")
     value: str = ""

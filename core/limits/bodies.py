@@ -14,6 +14,7 @@ MAX_UPLOAD_BYTES = 256 * 2**20  # core.intake.limits.MAX_FILE_BYTES, which would
 MAX_ATTACHED_BYTES = 50 * 2**20  # All files of one review comment.
 _FILES_BY_ROUTE = {
     "core:upload": MAX_UPLOAD_BYTES,
+    "installations:workbook": MAX_UPLOAD_BYTES,
     "reports:review-comment": MAX_ATTACHED_BYTES,
     "reports:review-thread": MAX_ATTACHED_BYTES,
 }

@@ -15,6 +15,9 @@ from core.limits.responses import is_api, refusal
 HEAVY = frozenset(
     {
         "core:export",
+        "core:search",
+        "installations:workbook-template",
+        "installations:workbook-export",
         "reports:summary",
         "reports:annual",
         "reports:operator-annual",
@@ -30,6 +33,7 @@ HEAVY = frozenset(
 HEAVY_WHEN_SENT = frozenset(
     {
         "core:upload",
+        "installations:workbook",
         "reports:schedule-run",
         "reports:submission-new",
         "reports:submission-revise",

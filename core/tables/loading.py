@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PureWindowsPath
 
@@ -17,73 +17,18 @@ from core import audit, progress
 from core.access import Actor, is_administrator
 from core.db import lock_for_transaction
 from core.errors import InputError
-from core.intake import Column, Parsed, Problem, ReadOptions, Sheet, limits, parse_sheet, read_sheet
+from core.intake import Column, Parsed, ReadOptions, Sheet, limits, parse_sheet, read_sheet
+from core.intake.headings import Vocabulary
+from core.intake.text import as_text
 from core.models import SourceFile
 from core.tables.base import Table
 from core.tables.columns import is_input
+from core.tables.reporting import MAX_LINES, LoadReport, Refused, RowChange
+from core.text import fold
 
-MAX_LINES = 50
+__all__ = ["MAX_LINES", "Load", "LoadReport", "Refused", "RowChange", "file_name", "load", "storing"]
+
 _ARCHIVE_MARKS = (b"PK", b"\xd0\xcf")
-
-
-class Refused(InputError):
-    """Rows are at fault, so nothing was stored."""
-
-    def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = sorted(problems, key=lambda problem: problem.row or 0)
-        super().__init__(self.text(most=MAX_LINES))
-
-    def text(self, *, most: int | None = None) -> str:
-        count = len(self.problems)
-        lines = _shortened([f"  {problem}" for problem in self.problems[:most]], count)
-        return "\n".join([f"Nothing was stored: {count:,} problem{'s' * (count != 1)}.", *lines])
-
-
-def _shortened(lines: list[str], count: int) -> list[str]:
-    return lines + [f"  ... and {count - len(lines):,} more"] * (count > len(lines))
-
-
-@dataclass(frozen=True)
-class RowChange:
-    key: str
-    column: str
-    before: str
-    after: str
-
-    def __str__(self) -> str:
-        return f'{self.key}, {self.column}: "{self.before}" becomes "{self.after}"'
-
-
-@dataclass
-class LoadReport:
-    table: str
-    file: str
-    dry_run: bool = False
-    created: int = 0
-    changed: int = 0
-    unchanged: int = 0
-    removed: int = 0  # By a load that replaces.
-    set_aside: list[Problem] = field(default_factory=list)  # Rows of a third party's file that cannot be used.
-    changes: list[RowChange] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def set_aside_rows(self) -> int:
-        return len({problem.row for problem in self.set_aside})
-
-    @property
-    def summary(self) -> str:
-        return (
-            f"{self.created} created, {self.changed} changed, {self.unchanged} unchanged, "
-            f"{self.set_aside_rows} set aside" + f", {self.removed} removed" * bool(self.removed)
-        )
-
-    def text(self, *, most: int | None = None) -> str:
-        lines = [f"{self.table} from {self.file}: {self.summary}", *(f"Note: {note}" for note in self.notes)]
-        for title, items in (("Changed:", self.changes), ("Set aside:", self.set_aside)):
-            if items:
-                lines += [title, *_shortened([f"  {item}" for item in items[:most]], len(items))]
-        return "\n".join(lines)
 
 
 @dataclass
@@ -127,13 +72,23 @@ class Load:
     def parse(self, sheet: Sheet, columns: Sequence[Column] | None = None, *, quiet: bool = False) -> Parsed:
         """Typed values, with the constants filled in. Unused headings are reported unless ``quiet``."""
         columns = self.table.input_columns if columns is None else columns
-        parsed = parse_sheet(sheet, columns, self.options, constants=self.constants)
+        parsed = parse_sheet(sheet, columns, self.options, constants=self._constants_for(sheet, columns))
         self.report.notes += parsed.notes
         derived = {column.name for column in self.table.columns if not is_input(column)}
         ignored = [str(heading) for heading in parsed.ignored if heading not in derived]
         if ignored and not quiet:
             self.report.notes.append(f"Columns that {self.table.name} does not use were ignored: {', '.join(ignored)}.")
         return parsed
+
+    def _constants_for(self, sheet: Sheet, columns: Sequence[Column]) -> Mapping[str, str]:
+        """A link from an installation's page sets its name. That is no conflict with a file that says the same."""
+        constants = dict(self.constants)
+        if "installation" in constants:
+            for place, match in Vocabulary(columns, sheet.known).assign(list(map(str, sheet.cells.columns))).items():
+                cells = set(sheet.cells.iloc[:, place]) if match.column.name == "installation" else ()
+                if {fold(as_text(cell)) for cell in cells} == {fold(self.constants["installation"])}:
+                    del constants["installation"]
+        return constants
 
     def keep(self, *, owners: Collection[int | None]) -> SourceFile:
         """Store the file, for rows to point at. Call it once the report is complete, and only if something changes.
@@ -183,7 +138,10 @@ def load(
     A dry run does the same work and rolls it back, so its report cannot differ from the real one.
     """
     if not table.loadable:
-        raise InputError(f"{table.name} is written by the register itself and cannot be loaded.")
+        raise InputError(
+            f"{table.name} is written by the register itself and cannot be loaded. `riskregister tables` marks those "
+            "that can."
+        )
     if not table.can_change(actor):
         raise InputError(f"Your role does not allow changing {table.name}.")
     if replace and not table.replaces:

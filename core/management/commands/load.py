@@ -2,6 +2,8 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,10 @@ from django.core.files import File
 from django.core.files.base import ContentFile
 
 from core import tables
-from core.errors import InputError
+from core.errors import InputError, cannot_read
 from core.intake import ReadOptions, limits
 from core.management import base
-from core.tables.loading import MAX_LINES
+from core.tables.reporting import MAX_LINES, Report
 
 
 class Command(base.Command):
@@ -24,7 +26,7 @@ class Command(base.Command):
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("table", metavar="TABLE")
+        parser.add_argument("table", metavar="TABLE", help="`riskregister tables` lists them")
         parser.add_argument("file", metavar="FILE", help="- for standard input")
         parser.add_argument(
             "--set",
@@ -34,16 +36,13 @@ class Command(base.Command):
             metavar="COLUMN=VALUE",
             help="a value for a column that the file lacks",
         )
-        parser.add_argument("--dry-run", action="store_true", help="show the report and store nothing")
-        parser.add_argument("--reason", default="", metavar="TEXT", help="why, for the audit trail")
         parser.add_argument("--replace", action="store_true", help="also drop what the file no longer holds")
-        parser.add_argument("--all", action="store_true", help=f"list more than {MAX_LINES} changes or problems")
+        add_report_arguments(parser)
         unclear = parser.add_argument_group("when the file cannot decide")
-        unclear.add_argument("--sheet", metavar="NAME")
+        unclear.add_argument("--sheet", metavar="NAME", help="of a workbook, by name or number")
         unclear.add_argument("--encoding", metavar="NAME", help="such as cp1250")
-        unclear.add_argument("--separator", metavar="CHARACTER")
-        unclear.add_argument("--decimal", choices=(".", ","), metavar=".|,", help="the decimal mark")
-        unclear.add_argument("--date-order", choices=("dmy", "mdy"))
+        unclear.add_argument("--separator", metavar="CHARACTER", help="between the cells of a row")
+        add_value_arguments(unclear)
 
     def handle(self, *args: Any, **options: Any) -> None:
         table = tables.table(options["table"])
@@ -51,34 +50,54 @@ class Command(base.Command):
         if len(constants) < len(options["set"]):
             raise InputError("--set gives one column twice.")
         answers = {name: options[name] for name in ("sheet", "encoding", "separator", "decimal", "date_order")}
-        with _open(options["file"]) as file:
-            try:
-                report = tables.load(
-                    table=table,
-                    file=file,
-                    actor=self.actor,
-                    constants=constants,
-                    options=ReadOptions(**answers),
-                    replace=options["replace"],
-                    dry_run=options["dry_run"],
-                    reason=options["reason"],
-                )
-            except InputError as error:
-                message = error.text() if options["all"] and isinstance(error, tables.Refused) else str(error)
-                raise InputError(base.printable(message)) from error
-        self.stdout.write(base.printable(report.text(most=None if options["all"] else MAX_LINES)))
-        if report.dry_run:
-            self.say("Dry run: nothing was stored.")
+        with opened(options["file"]) as file, problems_listed(options):
+            report = tables.load(
+                table=table,
+                file=file,
+                actor=self.actor,
+                constants=constants,
+                options=ReadOptions(**answers),
+                replace=options["replace"],
+                dry_run=options["dry_run"],
+                reason=options["reason"],
+            )
+        print_report(self, report, options)
 
 
-def _open(name: str) -> File[bytes]:
+def add_report_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--dry-run", action="store_true", help="show the report and store nothing")
+    parser.add_argument("--reason", default="", metavar="TEXT", help="why, for the audit trail")
+    parser.add_argument("--all", action="store_true", help=f"list more than {MAX_LINES} changes or problems")
+
+
+def add_value_arguments(group: Any) -> None:
+    group.add_argument("--decimal", choices=(".", ","), metavar=".|,", help="the decimal mark")
+    group.add_argument("--date-order", choices=("dmy", "mdy"), help="day first or month first")
+
+
+@contextmanager
+def problems_listed(options: dict[str, Any]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        message = error.text() if options["all"] and isinstance(error, tables.Refused) else str(error)
+        raise InputError(base.printable(message)) from error
+
+
+def print_report(command: base.Command, report: Report, options: dict[str, Any]) -> None:
+    command.stdout.write(base.printable(report.text(most=None if options["all"] else MAX_LINES)))
+    if options["dry_run"]:
+        command.say("Dry run: nothing was stored.")
+
+
+def opened(name: str) -> File[bytes]:
     if name == "-":
         return ContentFile(sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1), name="standard input")
     path = Path(name)
     try:
         stream = path.open("rb")
     except OSError as error:
-        raise InputError(f"Cannot read {name}: {(error.strerror or str(error)).lower()}.") from error
+        raise cannot_read(name, error) from error
     if path.is_file():
         return File(stream, name=path.name)
     with stream:  # A pipe has no size and cannot be read twice.

@@ -1,0 +1,1 @@
+"""One workbook for a whole installation: a sheet for each table that declares a ``sheet_order``."""

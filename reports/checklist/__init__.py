@@ -1,0 +1,1 @@
+"""What an installation still lacks on its way to a submission."""
