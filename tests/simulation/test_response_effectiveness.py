@@ -52,7 +52,7 @@ def test_generated_weather_is_marked_and_a_changed_limit_hides_old_figures(arcti
     study(arctic, MetoceanDataset.objects.create(name="Made up", kind="generated"))
     assert june()["generated"]
     client.force_login(make_user())
-    url = reverse("core:detail", args=["installations", arctic.pk], query={"tab": "drift"})
+    url = reverse("core:detail", args=["installations", arctic.pk], query={"tab": "response"})
     assert "in generated weather" in client.get(url).text
     PlanResource.objects.update(swath_m=50)
     assert calculations.status(EFFECTIVENESS, arctic).fresh
