@@ -11,6 +11,7 @@ from core.intake.dates import MONTHS
 from core.intake.text import clean, guard, quote
 
 KEEP_AS_TEXT = "Format the column as text before you type or import it, or start from the XLSX template or export"
+THOUSANDFOLD = "A spreadsheet with decimal commas reads 1.234 in a CSV file as 1234, and 0.005 as 5"
 _TRUTHS = {"true": True, "wahr": True, "sann": True, "false": False, "falsch": False, "usann": False}
 _MONTH = "|".join(name for name in MONTHS if len(name) == 3)
 _NO_YEAR = re.compile(rf"(\d\d?)(?:-|\. ?)({_MONTH})\.?|({_MONTH})(?:-| |\. ?)(\d\d)", re.IGNORECASE)

@@ -182,6 +182,17 @@ def _convert(kind: Kind, cells: Sequence[object], context: Context) -> list[obje
     raise TypeError(f"Unknown kind of value: {kind!r}")
 
 
+def _blame_lost_points(kind: Kind, cells: Sequence[object], values: list[object], context: Context) -> None:
+    """A workbook made from CSV under a decimal comma holds 0.5 as text, and 0.005 as the number 5."""
+    whole = [place for place, cell in enumerate(cells) if isinstance(cell, float) and cell and cell.is_integer()]
+    if whole and any(isinstance(cell, str) and re.fullmatch(r"-?\d+\.\d+", cell) for cell in cells):
+        context.notes.append(f"some numbers are text, so check the others. {conversions.THOUSANDFOLD}")
+    for place in [place for place in whole if isinstance(values[place], ValueError)][:100]:
+        thousandth = float(as_text(cells[place])) / 1000
+        if not isinstance(_convert(kind, [thousandth], context)[0], ValueError):
+            values[place] = ValueError(f"{values[place]}. {conversions.THOUSANDFOLD}")
+
+
 _FILLED = object()
 
 
@@ -213,5 +224,8 @@ def read_values(kind: Kind, cells: Sequence[object], context: Context) -> list[o
         empty = (cell for cell, state in zip(cells, screened, strict=True) if state is None and isinstance(cell, str))
         if any(map(_ACCOUNTING_ZERO.fullmatch, empty)):
             context.notes.append('"-" was read as empty. If it is a 0 in accounting format, save it as a plain number')
-    values = iter(_convert(kind, filled, context))
+    converted = _convert(kind, filled, context)
+    if not context.usual_decimal and isinstance(kind, Number | Latitude | Longitude):
+        _blame_lost_points(kind, filled, converted, context)
+    values = iter(converted)
     return [next(values) if state is _FILLED else state for state in screened]

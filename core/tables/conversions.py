@@ -5,13 +5,14 @@ A scenario 007 that comes back as 7 would be stored beside its original, and cou
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from core.access import Actor
 from core.intake import Problem, Text
-from core.intake.conversions import KEEP_AS_TEXT, made_of, may_be_converted, originals
+from core.intake.conversions import KEEP_AS_TEXT, THOUSANDFOLD, made_of, may_be_converted, originals
 from core.intake.text import quote
 from core.tables.columns import Reference, path_of
 from core.text import fold
@@ -104,6 +105,23 @@ def _is_rounded(before: float, after: float) -> bool:
     return any(after == float(f"{before:.{digits}g}") for digits in range(3, 15))
 
 
+def _lost_points(writer: Writer, planned: list[Planned], *, refuse: bool) -> Iterable[str]:
+    for each in planned:
+        for column in writer.stored.values() if each.changed else ():
+            before, after = each.changed.get(path_of(column), (None, None))
+            if (
+                isinstance(before, float)
+                and re.fullmatch(r"-?\d{1,3}\.\d{3}", repr(before))
+                and after == round(before * 1000)
+            ):
+                cause = f"is the stored {before} without its point. {THOUSANDFOLD}"
+                if refuse:
+                    cause += ". Start from the XLSX export or, if the change is meant, make it in the form"
+                    each.row.problems.append(Problem(each.row.number, column.name, f"{after:g}", cause))
+                else:
+                    yield f"Row {each.row.number}, column {column.name}: {after:g} {cause}."
+
+
 def _values(planned: list[Planned]) -> Iterable[str]:
     rounded = 0
     for each in planned:
@@ -129,9 +147,14 @@ def _values(planned: list[Planned]) -> Iterable[str]:
 
 def review(writer: Writer, load: Load, planned: list[Planned]) -> list[Planned]:
     """The rows that may be stored. The others get a problem, and what is only doubtful gets a note."""
-    if load.data[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"[", b"{")):  # No spreadsheet saves JSON.
+    load.file.seek(0)
+    start = load.file.read(100)
+    if start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"[", b"{")):  # No spreadsheet saves JSON.
         return planned
-    for notes in (_values(planned), _keys(writer, planned), _references(writer, planned)):
+    # Scripts write comma-separated files, and mean what they write.
+    from_spreadsheet = start.startswith((b"PK", b"\xd0\xcf", b"\xff\xfe")) or b";" in start.partition(b"\n")[0]
+    points = _lost_points(writer, planned, refuse=from_spreadsheet)
+    for notes in (points, _values(planned), _keys(writer, planned), _references(writer, planned)):
         load.report.notes += list(notes)[:_MOST_NOTES]
     return [each for each in planned if not each.row.problems]
 

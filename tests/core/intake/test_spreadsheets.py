@@ -190,3 +190,16 @@ class TestAgainstWhatIsStored:
         assert self.load("007", frequency="0.123456789012346").unchanged == 1
         assert export_rows("scenarios", code="007")[0]["frequency_per_year"] == 0.12345678901234568
         assert "only the stored ones rounded: 1" in self.load("007", frequency="1.23E-01").text()
+
+    def test_a_point_that_was_read_as_a_thousands_separator_is_named(self):
+        self.load("007", frequency=0.001)
+        text = self.HEADER + "Alpha,007,leak,Statfjord C,topside,1,1,1"
+        with pytest.raises(InputError, match=r"is the stored 0\.001 without its point"):
+            load_text("scenarios", text.replace(",", ";"))
+        assert "1 is the stored 0.001 without its point" in load_text("scenarios", text).text()
+
+
+def test_a_workbook_that_lost_its_points_says_so():
+    parsed = parse(dialects.xlsx({"A": [["pfd"], ["0.01"], [5], [1], [5000]]}), [Column("pfd", Number(maximum=1))])
+    assert ["0.005 as 5" in problem.cause for problem in parsed.problems] == [True, False]
+    assert "some numbers are text" in parsed.notes[0]
