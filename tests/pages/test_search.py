@@ -21,7 +21,7 @@ def found(client, text):
 
 def test_every_table_of_records_gives_what_its_own_list_would(register):
     listed = [each for each in tables() if isinstance(each, ModelTable)]
-    for actor, text in ((register.editor, SECRET), (SYSTEM, "er")):
+    for actor, text in ((register.editor, SECRET), (SYSTEM, "ra")):
         groups = {group.table.name: group for group in search.records(listed, actor, text)}
         assert {"installations", "scenarios", "source-files"} <= groups.keys()
         for each in listed:
