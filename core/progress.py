@@ -27,7 +27,7 @@ T = TypeVar("T")
 class Task:
     title: str
     total: float | None = None
-    unit: str = ""  # "B" is scaled to kB and MB.
+    unit: str = ""  # "B" is shown as MB.
     done: float = 0
     note: str = ""
     started: float = field(default_factory=time.monotonic)
@@ -38,12 +38,10 @@ class Task:
     def line(self, width: int) -> str:
         from tqdm import tqdm
 
-        count = tqdm.format_sizeof if self.unit == "B" else "{:,.0f}".format
-        if self.total:
-            counts = f"{count(self.done)}/{count(self.total)} {self.unit} " if self.unit else ""
-            layout = "{desc}: {percentage:3.0f}%|{bar}| " + counts + "[{elapsed}{postfix}]"
-        else:
-            layout = "{desc}: " + f"{count(self.done)} {self.unit} " * bool(self.done) + "[{elapsed}{postfix}]"
+        scale, unit = (1e6, "MB") if self.unit == "B" else (1, self.unit)
+        count = f"{self.done / scale:,.0f}" + (f"/{self.total / scale:,.0f}" if self.total else "")
+        meter = "{percentage:3.0f}%|{bar}| " if self.total else ""
+        layout = "{desc}: " + meter + f"{count} {unit} " * bool(unit) + "[{elapsed}{postfix}]"
         title, note = ("".join(filter(str.isprintable, text)) for text in (self.title, self.note))
         done, elapsed = min(self.done, self.total or self.done), time.monotonic() - self.started
         return str(

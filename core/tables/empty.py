@@ -7,7 +7,7 @@ from itertools import islice
 from core import calculations
 from core.access import Actor
 from core.intake import Text
-from core.tables.base import Table
+from core.tables.base import Table, tables
 from core.tables.columns import as_text, lookup_of
 from core.tables.model import ModelTable
 from core.tables.query import MOST_READ, Filter, Query
@@ -21,9 +21,8 @@ HOW_TO_LOAD = "`riskregister tables {0}` lists the columns, and `riskregister lo
 def why_empty(table: Table, actor: Actor, query: Query) -> list[str]:
     if isinstance(table, ModelTable) and not query.retired and table.rows(actor, replace(query, retired=True))[:1]:
         return ["Only retired records match. --retired includes them."]
-    # In a table of the past, the filters say what to compute, so there is no whole to compare with.
-    causes = [] if table.reads_past else list(_unknown_values(table, actor, query))
-    if causes or (query.filters and table.rows(actor, Query())[:1]):
+    causes = list(_unknown_values(table, actor, query))
+    if causes or (query.filters and (table.reads_past or table.rows(actor, Query())[:1])):
         return [" ".join(["No row matches --where.", *causes])]
     if table.loadable:
         return [f"{table.name} has no rows. {HOW_TO_LOAD.format(table.name)}"]
@@ -48,6 +47,10 @@ def _unknown_values(table: Table, actor: Actor, query: Query) -> Iterator[str]:
             if not unmatched(each, known) and not table.rows(actor, Query((each,)))[:1]:
                 yield f"{' and '.join(map(as_text, each.values))} has no rows in {table.name}. {_needs(table)}"
                 return
+        elif table.reads_past:
+            # Its filters say what to compute, so only the records that one names give values to compare with.
+            records = (other for other in tables() if other.name == f"{name}s")
+            known = [value for other in records for value in _values(other, actor, Query(), "name")]
         elif isinstance(table, ModelTable):
             found = table.queryset(actor, Query()).values_list(lookup := lookup_of(each.column), flat=True)
             known = [str(value) for value in found.order_by(lookup).distinct()[:MOST_READ] if value]
@@ -70,6 +73,6 @@ def unmatched(wanted: Filter, found: Iterable[object]) -> list[str]:
 
 def _unknown(name: str, value: str, known: list[str]) -> str:
     listed = ", ".join(known[:MOST_LISTED]) + ", …" * (len(known) > MOST_LISTED)
-    if "=" in value or ("," in value and not suggestion(value, known)):
+    if "=" in value[1:] or ("," in value and not suggestion(value, known)):
         return f'Found no {name} "{value}". Repeat --where for each condition and each value.'
     return f'Found no {name} "{value}".{suggestion(value, known) or f" There are: {listed}."}'

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from core.errors import InputError
+from core.errors import InputError, cannot_read
 from core.text import fold, suggestion
 from riskcalc.oils import BUILT_IN, Oil
 from spills import models, oils
@@ -18,7 +18,7 @@ def without_database(text: str, notices: list[str]) -> Oil | None:
         with Path(text).open("rb") as file:
             data = file.read(oils.MAX_ADIOS_BYTES + 1)
     except OSError as error:
-        raise InputError(f"Cannot read {text}: {str(error.strerror).lower()}.") from error
+        raise cannot_read(text, error) from error
     record = oils.read_adios_file(data, None, notices)
     if record is None:
         raise InputError(f"{text} is not an ADIOS record. Load a table of oils with `riskregister load oils`.")

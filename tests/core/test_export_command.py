@@ -29,7 +29,7 @@ def export(tmp_path):
 
 
 def test_every_empty_table_says_what_to_load_and_those_tables_take_files():
-    for table in tables.tables():
+    for table in (each for each in tables.tables() if not each.rows(SYSTEM)[:1]):
         (said,) = why_empty(table, SYSTEM, tables.Query())
         if table.loadable or isinstance(table, ResultTable):
             named = re.findall(r"`([a-z-]+)`", said) + re.findall(r"load ([a-z-]+) FILE", said)
@@ -47,6 +47,8 @@ def test_every_empty_table_says_what_to_load_and_those_tables_take_files():
         ("scenarios --where code=L1,category=leaks", 0, "Repeat --where"),
         ("scenarios --where code=L1 --where category=blowouts", 0, "No row matches --where.\n"),
         ("scenarios --where code=l1 --where code=B7", 1, 'No row has the code "B7".\n'),
+        ("risk-changes --where installation=Alpa --where since=2026-01-01", 0, 'Did you mean "Alpha"?'),
+        ("scenarios --where code==L1", 0, 'Did you mean "L1"?'),
         ("installations --where name=Old", 0, "--retired includes them"),
         ("barrier-tests --where installation=Alpha", 0, "`riskregister load barrier-tests FILE`"),
     ],

@@ -260,7 +260,7 @@ def test_the_key_is_private_and_lasts_and_a_bad_one_is_explained(sealed, other_k
     with pytest.raises(InputError, match=keys.PASSWORD_VARIABLE):
         keys.signer()
     monkeypatch.setenv(keys.VARIABLE, str(tmp_path / "mistyped.pem"))
-    with pytest.raises(InputError, match="No such file"):
+    with pytest.raises(InputError, match="no such file"):
         keys.signer()
 
 

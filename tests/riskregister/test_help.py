@@ -102,3 +102,9 @@ def test_careless_lines(line, said):
 def test_a_wrong_command_gets_advice(word, said):
     with pytest.raises(InputError, match=re.escape(said)):
         commands._load(word)
+
+
+def test_a_mistyped_file_gets_its_neighbour(tmp_path):
+    (tmp_path / "goliat.zip").touch()
+    with pytest.raises(InputError, match=r'no such file or directory\. Did you mean "goliat\.zip"'):
+        management.call_command("verify", str(tmp_path / "golait.zip"))

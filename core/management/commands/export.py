@@ -55,7 +55,8 @@ class Command(base.Command):
         )
         base.add_output_argument(parser)
 
-    def handle(self, *args: Any, fresh: bool, described: bool, output: str | None, **options: Any) -> None:
+    def handle(self, *args: Any, fresh: bool = False, described: bool = False, **options: Any) -> None:
+        output = options["output"]
         table = tables.table(options["table"])
         query = Query.parse(table, options["where"], retired=options["retired"])
         format_ = self._format(options["format"], output, described=described)

@@ -99,7 +99,8 @@ def _numbered(number: int) -> Result:
 
 
 def _lines(step: dict[str, Any]) -> Iterator[str]:
-    yield "{calculation} of {subject}: result {result}, version {method_version}, seed {seed}".format(**step)
+    seed = "" if step["seed"] is None else f", seed {step['seed']}"
+    yield "{calculation} of {subject}: result {result}, version {method_version}".format(**step) + seed
     yield "  computed {computed_at} at audit position {audit_position}, fingerprint {fingerprint}".format(**step)
     yield from (f"  Note: {notice}" for notice in step["notices"])
     for table in step["tables"]:

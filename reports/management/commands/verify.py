@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from core import progress
 from core.audit.verify import verify
-from core.errors import InputError
+from core.errors import InputError, cannot_read
 from core.management import base
 from reports.bundle.archive import MAX_BYTES
 from reports.bundle.contents import sha256
@@ -109,7 +109,7 @@ def _read(name: str) -> bytes:
         with Path(name).open("rb") as file:
             return file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"Cannot read {name}: {error.strerror}.") from None
+        raise cannot_read(name, error) from None
 
 
 def _failure(what: str, count: int, shown: int) -> InputError:

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from django.conf import settings
 
-from core.errors import InputError
+from core.errors import InputError, cannot_read
 from core.management import base
 from riskregister import startup
 from riskregister.embedded.presence import Presence
@@ -66,7 +66,7 @@ def _opened(name: str) -> Iterator[IO[bytes]]:
     try:
         file = Path(name).open("rb")  # noqa: SIM115 (closed below; only its opening is a fault of the name)
     except OSError as error:
-        raise InputError(f"Cannot read {name}: {error.strerror}.") from None
+        raise cannot_read(name, error) from None
     with file:
         if not file.seekable():
             raise InputError(f"{name} is a pipe. Send it to standard input, and give - as the file.")
