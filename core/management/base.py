@@ -37,7 +37,7 @@ class Command(BaseCommand):
             prog=f"{Path(prog_name).name} {subcommand}",
             description=self.help,
             parents=[plain.create_parser(prog_name, subcommand, add_help=False)],  # Django's own options.
-            called_from_command_line=self._called_from_command_line,
+            called_from_command_line=getattr(self, "_called_from_command_line", None),
             **kwargs,
         )
         for action in parser._actions:

@@ -26,7 +26,7 @@ class Parser(CommandParser):
 
     @property
     def subcommands(self) -> dict[str, "Parser"]:
-        return next((dict(each.choices or {}) for each in self._actions if each.nargs == PARSER), {})  # type: ignore[arg-type]
+        return next((dict(each.choices or {}) for each in self._actions if each.nargs == PARSER), {})
 
     def show_examples(self, examples: Sequence[str]) -> None:
         """A subcommand shows those that use it."""

@@ -60,8 +60,8 @@ def barriers() -> Iterator[Check]:
     values = {year: goliat.values(year) for year in p.GOLIAT_YEARS}
     for name, printed in p.GOLIAT_TABLE_2.items():
         if name in goliat.barriers.systems:  # The others are inputs.
-            ours = {year: float(goliat.barriers.pfd(name, each.pfds)) for year, each in values.items()}
-            pairs = {str(year): (pfd, ours[year]) for year, pfd in zip(p.GOLIAT_YEARS, printed, strict=True)}
+            by_year = {year: float(goliat.barriers.pfd(name, each.pfds)) for year, each in values.items()}
+            pairs = {str(year): (pfd, by_year[year]) for year, pfd in zip(p.GOLIAT_YEARS, printed, strict=True)}
             source = "Bubbico and others (2020), Table 2"
             yield worst(f"Goliat: PFD of {name.lower()}", source, pairs, share=p.GOLIAT_TOLERANCE[name])
 

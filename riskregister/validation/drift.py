@@ -46,7 +46,8 @@ def closed_forms() -> Iterator[Check]:
 
     nodes = np.linspace(-0.2, 0.2, 5)
     east, north = np.meshgrid(nodes * EAST_M, nodes * NORTH_M)
-    eddy = Field(-0.2, -0.2, 0.1, 0.1, 0, 1, np.stack([-north, east], -1)[None] * 2 * np.pi / 86_400)
+    turning = np.stack([-north, east], -1)[None] * 2 * np.pi / 86_400
+    eddy = Field(-0.2, -0.2, 0.1, 0.1, 0, 1, turning.astype(np.float32))
     run = _run(Environment(CALM, eddy), Settings(24, particles=1, diffusivity_m2_s=0), Spill(0, 0.05, 0, 1))
     miss = 100 * math.hypot(run.longitude[-1] - 0.05, run.latitude[-1]) / (2 * math.pi * 0.05)
     yield Check("Miss after one turn of an eddy (% of the path)", "Solid-body rotation", 0, miss, 0.2)
@@ -85,7 +86,7 @@ def closed_forms() -> Iterator[Check]:
         _run(breeze, Settings(24), flowing, plan=ResponsePlan((skimmer, sprayer))),
         CRUDE.density_kg_m3 / 1000,
     )
-    recovered_t, dispersed_t = (each["oil_t"] for each in run.response)
+    recovered_t, dispersed_t = (float(each["oil_t"]) for each in run.response)
     yield Check("Oil recovered into one tank (t)", "50 m³ × 15 % oil", 50 * 0.15 * t_per_m3, recovered_t, share=0.01)
     yield Check("Oil dispersed by one stock (t)", "5 m³ × 20 × 70 %", 5 * 20 * 0.7 * t_per_m3, dispersed_t, share=0.01)
 
