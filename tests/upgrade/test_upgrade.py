@@ -5,8 +5,9 @@ from fnmatch import fnmatch
 import pytest
 from django.db import connection, migrations, models
 
-from core import blobs, calculations
+from core import blobs
 from core.audit.verify import verify
+from core.calculations.running import run
 from core.mail import Attachment, notify
 from core.models import Result, User
 from reports.bundle.stored import lost_files
@@ -50,7 +51,8 @@ def test_results_are_still_fresh_and_exports_give_the_same_rows(release, upgrade
     seen, at_once, results = databases.seen_by(release), observe.exported(), Result.objects.count()
     for name in NEW_METHODS:
         assert set(observe.states()[name].values()) == {"stale"}, name
-        calculations.refresh(name)
+        for subject in seen["states"][name]:
+            run(name, int(subject), wait=True)
     assert Result.objects.count() == results + sum(len(seen["states"][name]) for name in NEW_METHODS)
     states, exported = observe.states(), observe.exported() | {"results": at_once["results"]}
     for name in seen["states"]:
