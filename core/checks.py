@@ -30,7 +30,8 @@ def declarations(**_: Any) -> list[checks.CheckMessage]:
 def _unregistered(base: type, registered: Iterable[Any]) -> Iterator[tuple[type, str]]:
     """A copied declaration that keeps its name takes the original's place."""
     holders = {each.name: type(each) for each in registered}
-    for kind in base.__subclasses__():
+    kinds: list[type] = base.__subclasses__()
+    for kind in kinds:
         if {"name", "title"} <= vars(kind).keys() and apps.get_containing_app_config(kind.__module__):
             name = vars(kind)["name"]
             if name not in holders:

@@ -13,6 +13,7 @@ from tests.factories import SYSTEM, make_user
 from tests.pages.rows import needs_a_row
 from tests.pages.rows.costs import with_design_option
 from tests.pages.support import Page, body, csv_file, fill_register, signed_in, submit, url
+from tests.support.remembering import remembered_statuses
 from tests.support.sharing import shared_rows
 
 NEED_A_PERIOD = {"risk-changes"}  # Empty without a filter. Its rows and scope are in tests/spills/test_changes.py.
@@ -22,7 +23,9 @@ pytestmark = pytest.mark.django_db
 @pytest.fixture(scope="module")
 def register(django_db_setup, django_db_blocker):
     with shared_rows(django_db_blocker):
-        yield with_design_option(fill_register())
+        filled = with_design_option(fill_register())
+        with remembered_statuses():
+            yield filled
 
 
 def each(kind=tables.Table, where=lambda table: True):
