@@ -78,7 +78,9 @@ def test_serves_pages_and_both_queues_until_ctrl_c(cli):
         assert "served already" in cli("serve", "--port", "0").stderr
 
         server.send_signal(signal.SIGINT)
-        assert server.communicate(timeout=60)[1] == "Stopping.\n"
+        said = server.communicate(timeout=60)[1]
+        assert said.startswith("The register has no account yet.")
+        assert said.endswith("riskregister adduser admin --role administrator\nStopping.\n")
         assert server.returncode == 0
 
 
