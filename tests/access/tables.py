@@ -48,7 +48,10 @@ REFERENCE = """
     traffic sea-area-options sea-area-decisions accidents detected-spills passage-crossings accident-scopes
     sailed-mileage published-accidents published-pollution
 """
-OPERATORS_RESULTS = "source-files results audit scheduled-reports budget-sets breaches risk-changes design-comparison"
+OPERATORS_RESULTS = """
+    source-files results audit scheduled-reports budget-sets breaches risk-changes design-comparison
+    network-marginals coastal-risk coastal-ranking coastal-arrivals
+"""
 REFERENCE_RESULTS = """
     traffic-sets scenario-spill-frequencies spill-frequencies ship-spill-tonnes ship-spill-curves model-against-history
     sea-area-indexes shipping-parameters ship-class-values sea-area-costs sea-area-ranking sea-area-sets accident-rates
