@@ -71,7 +71,7 @@ class Installations(ThirdPartyTable):
         """An operator's own spreadsheet seldom says who the operator is."""
         named = Vocabulary(self.file_columns).recognised([*sheet.cells.columns, *load.constants])
         if "operator" not in named and load.actor.role in OPERATOR_WRITERS:
-            own = Organisation.objects.get(pk=load.actor.organisation_id)
+            own = Organisation.objects.get(pk=load.actor.organisation_id or 0)
             load.constants = {**load.constants, "operator": own.name}
 
 

@@ -55,11 +55,13 @@ def written_columns(table: RecordTable) -> list[Column]:
 
 def where_to_add(table: RecordTable, column: str) -> str:
     """Advice for a name in this column that the register does not know."""
+    if table.name == INSTALLATIONS:
+        return " Give your own organisation's name, or delete the column."
     model = next((each.model for each in references(table) if each.name == column), None)
     homes = [each for each in tables() if isinstance(each, RecordTable) and each.model is model]
     places = [f"on the sheet {each.name}" for each in homes if each.sheet_order]
     places += [f"beforehand in the table {each.name}" for each in homes if not each.sheet_order]
-    return f" A new one goes {' or '.join(places)}." if places and table.name != INSTALLATIONS else ""
+    return f" A new one goes {' or '.join(places)}." if places else ""
 
 
 def references(table: RecordTable) -> list[Reference]:

@@ -27,7 +27,7 @@ _REQUIRED, _OPTIONAL = "FCE8B2", "E8ECF0"
 def template(actor: Actor) -> bytes:
     rows: dict[RecordTable, list[Row]] = {}
     if actor.role in OPERATOR_WRITERS:
-        own = Organisation.objects.get(pk=actor.organisation_id)
+        own = Organisation.objects.get(pk=actor.organisation_id or 0)
         rows[sheets.sheet_tables()[0]] = [{"operator": own.name}]
     return _workbook("Workbook for one installation", rows, actor)
 

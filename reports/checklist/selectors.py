@@ -102,7 +102,7 @@ class Checklist:
         exists = {
             f"has_{name}": Exists(rows.filter(**{path: OuterRef("pk")})) for name, (rows, path) in _HOLDINGS.items()
         }
-        found = Installation.objects.filter(pk=self.installation.pk).values(**exists).get()
+        found: Any = Installation.objects.filter(pk=self.installation.pk).values(**exists).get()
         has = {name for name in _HOLDINGS if found[f"has_{name}"]}
         text, needed = "What can be spilled, for how long and how often.", bool(self._found("no-assessment"))
         yield Step("Spill scenarios", "scenarios" in has, needed, text, "Upload scenarios", self._upload("scenarios"))
@@ -133,7 +133,7 @@ class Checklist:
 
     def _people(self) -> Iterator[Step]:
         draft = self.submission if self.submission and self.submission.state == State.DRAFT else None
-        lacks = first_accounts.lacking(self.installation.operator, preparer=draft and draft.prepared_by)
+        lacks = first_accounts.lacking(self.installation.operator, preparer=draft.prepared_by if draft else None)
         for name, title in (("approver", "A second person"), ("authority", "An authority")):
             lack = next((each for each in lacks if each.name == name), None)
             yield Step(

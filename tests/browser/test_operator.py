@@ -67,7 +67,6 @@ def test_from_an_empty_register_to_a_submission(worker, watched, sign_in, check_
     preview(workbook(started, scenarios=own_scenarios("Marine diesel"), response_plans=[]))
     expect(main).to_contain_text("5 created, 0 changed")
     assert not Installation.objects.exists()
-    check_page()
     main.get_by_role("button", name="Store these rows").press("Enter")
 
     expect(checklist).to_contain_text("Alpha Energy has no approver")

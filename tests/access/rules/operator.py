@@ -10,13 +10,15 @@ from tests.installations.workbooks import workbook
 
 
 def _file(w):
-    """A new scenario for the owner's installation. Made again for each person, since sending it uses it up."""
+    """A new test for the owner's installation. A refusal repeats the operator that the file names, and the trial
+    cannot look inside a workbook for what was sent, so the reason says it too.
+    """
     row = [w.installation.name, w.operator.name, "FPSO", 58, 2]
     data = workbook(
         installations=[["name", "operator", "kind", "latitude", "longitude"], row],
         barrier_tests=[["element", "year", "tests", "failures"], ["New valve", 2020, 10, 1]],
     )
-    return {"file": SimpleUploadedFile("all.xlsx", data)}
+    return {"file": SimpleUploadedFile("all.xlsx", data), "reason": w.operator.name}
 
 
 @rule("installations:workbook")
