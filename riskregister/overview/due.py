@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from controls.options.models import ControlDecision
@@ -95,7 +95,7 @@ def _options(user: User, today: date) -> Iterator[_Due]:
     """Only an option's last decision holds."""
     decisions = ControlDecision.objects.restrict(user).active()
     after = Q(decided_on__gt=OuterRef("decided_on")) | Q(decided_on=OuterRef("decided_on"), pk__gt=OuterRef("pk"))
-    pending = decisions.filter(
+    pending: QuerySet[Any] = decisions.filter(
         ~Exists(ControlDecision.objects.active().filter(after, option=OuterRef("option"))),
         completed_on=None,
         due_date__lte=today + timedelta(NEAR_DAYS),
