@@ -38,9 +38,9 @@ def detail(request: Request, table: str, pk: int) -> HttpResponse:
     if panels.is_poll(request):
         response = panels.answer_poll(request, builders)
         if response.status_code == 200:  # New figures must not stand under the old inputs.
-            context = _stored(request, declared, record) | {"out_of_band": True, "tabs": tabs}
+            changed = _stored(request, declared, record) | {"out_of_band": True, "tabs": tabs}
             for template in ("core/_facts.html", *["core/_record_history.html"] * (not tab)):
-                response.write(render_to_string(template, context, request))
+                response.write(render_to_string(template, changed, request))
         return response
     context = _stored(request, declared, record)
     context |= {
