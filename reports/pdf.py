@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from types import ModuleType
+from typing import Any
 
 from core.errors import InputError
 from core.progress import task
@@ -22,6 +23,8 @@ PANGO_COMMANDS = {
     "apk": "sudo apk add pango font-dejavu",
     "brew": "brew install pango",
 }
+# Tried first. Where a word may break anywhere, WeasyPrint measures each letter of each cell: a third of its time.
+_WHOLE_WORDS = "body { overflow-wrap: break-word !important }"
 # Rendering sets an environment variable, so threads take turns.
 _LOCK = threading.Lock()
 
@@ -46,10 +49,23 @@ def html_to_pdf(html: str, *, archived_with: Sequence[Attachment] = ()) -> bytes
         attachments = [_attachment(weasyprint, each) for each in archived_with]
         options = {"pdf_variant": "pdf/a-3b", "attachments": attachments} if attachments else {}
         try:
-            return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(**options))
+            source = weasyprint.HTML(string=html, url_fetcher=fetcher)
+            document = source.render(stylesheets=[weasyprint.CSS(string=_WHOLE_WORDS)], **options)
+            if any(_overflows(page._page_box) for page in document.pages):
+                document = source.render(**options)
+            return bytes(document.write_pdf(**options))
         except weasyprint.urls.FatalURLFetchingError as error:
             # A BaseException, which would otherwise end the web or worker process.
             raise ReportError(f"A report may not load anything from outside itself. {error}") from None
+
+
+def _overflows(box: Any, room: float = float("inf")) -> bool:
+    """Whether a table or a legend's entry is wider than the block that holds it."""
+    kind = type(box).__name__
+    if (box.is_table_wrapper or kind == "InlineBlockBox") and box.width > room + 1:
+        return True
+    inside = box.width if kind in ("BlockBox", "TableCellBox") else room
+    return any(_overflows(child, inside) for child in getattr(box, "children", ()))
 
 
 def _attachment(weasyprint: ModuleType, file: Attachment) -> object:
