@@ -41,7 +41,8 @@ class Problem:
             f"column {self.column}" if self.column else "",
             f"value {quote(self.value)}" if self.value else "",
         ]
-        return ": ".join(filter(None, [", ".join(filter(None, place)), self.cause]))
+        cause = self.cause.removeprefix(f"{quote(self.value)}: ")  # as parse_value begins its message
+        return ": ".join(filter(None, [", ".join(filter(None, place)), cause]))
 
 
 @dataclass
