@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Font
 
 from core.intake import Boolean, Choice, Column, Date, DateTime, Text
 from core.tables.columns import as_text
@@ -29,3 +30,8 @@ def put(sheet: Any, row: int, column: int, value: object) -> Any:
         cell.value = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
         cell.data_type = "s"  # Also where it begins with "=".
     return cell
+
+
+def font(*, size: int = 11, **style: Any) -> Any:
+    """The default font in another style. Without its name, a spreadsheet picks another."""
+    return Font(name="Calibri", size=size, **style)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from openpyxl.styles import Alignment, Font
+from openpyxl.styles import Alignment
 from openpyxl.worksheet.hyperlink import Hyperlink
 
 from core.tables import RecordTable
 from installations.workbook import sheets
-from installations.workbook.cells import put
+from installations.workbook.cells import font, put
 
 STEPS = (
     "Fill in the sheets installations (one row) and scenarios. That gives a first result. Fill in any others that you "
@@ -32,16 +32,16 @@ _LINE_CHARACTERS, _LINE_POINTS = 115, 15
 def write_instructions(sheet: Any, title: str, tables: Sequence[RecordTable]) -> None:
     sheet.title, sheet.sheet_view.showGridLines = sheets.INSTRUCTIONS, False
     sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 24, 110
-    put(sheet, 1, 1, title).font = Font(bold=True, size=14)
+    put(sheet, 1, 1, title).font = font(bold=True, size=14)
     for row, text in enumerate(STEPS, 3):
         _line(sheet, row, f"{row - 2}.", text).alignment = Alignment(horizontal="right", vertical="top")
     top = len(STEPS) + 4
     for column, heading in enumerate(("Sheet", "What it holds"), 1):
-        put(sheet, top, column, heading).font = Font(bold=True)
+        put(sheet, top, column, heading).font = font(bold=True)
     for row, table in enumerate(tables, top + 1):
         link = _line(sheet, row, table.name, table.help)
         link.hyperlink = Hyperlink(link.coordinate, location=f"'{table.name}'!A2")
-        link.font = Font(color="1A5FA8", underline="single", bold=table.name in sheets.NEEDED)
+        link.font = font(color="1A5FA8", underline="single", bold=table.name in sheets.NEEDED)
 
 
 def _line(sheet: Any, row: int, first: str, text: str) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.styles import Font, PatternFill
+from openpyxl.styles import PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
@@ -16,7 +16,7 @@ from core.models import Organisation
 from core.tables import RecordTable, Reference, Row
 from installations.models import Installation
 from installations.workbook import selectors, sheets
-from installations.workbook.cells import number_format, put
+from installations.workbook.cells import font, number_format, put
 from installations.workbook.instructions import write_instructions
 
 SPARE_ROWS = 1000  # Below the filled ones, these have drop-downs and hints too.
@@ -86,7 +86,7 @@ class _Lists:
             return None
         place = self.sheet.max_column + (self.sheet["A1"].value is not None)
         self.sheet.column_dimensions[get_column_letter(place)].width = 36
-        put(self.sheet, 1, place, title).font = Font(bold=True)
+        put(self.sheet, 1, place, title).font = font(bold=True)
         for row, name in enumerate(names, 2):
             put(self.sheet, row, place, name)
         return _range(sheets.CHOICES, place, len(names))
@@ -104,7 +104,7 @@ def _write_sheet(sheet: Any, table: RecordTable, rows: Sequence[Row], lists: _Li
     for place, column in enumerate(sheets.written_columns(table), 1):
         letter, style = get_column_letter(place), number_format(column)
         top = put(sheet, 1, place, heading(column))
-        top.font = Font(bold=True)
+        top.font = font(bold=True)
         top.fill = PatternFill("solid", fgColor=_REQUIRED if column.required else _OPTIONAL)
         sheet.column_dimensions[letter].width = max(len(top.value) + 3, 22 if style == "@" else 12)
         sheet.column_dimensions[letter].number_format = style
