@@ -28,7 +28,11 @@ class _Verdict(NamedTuple):
 
 def _verdicts(output: Any) -> dict[int, _Verdict]:
     found = judging.stored(output)
-    return {v.criterion.id: _Verdict(v.criterion.title, v.outcome, v.finding, _times_limit(v)) for v in found}
+    return {v.criterion.id: _Verdict(_title(v), v.outcome, v.finding, _times_limit(v)) for v in found}
+
+
+def _title(verdict: judging.Verdict) -> str:
+    return verdict.criterion.title + ", on generated weather" * verdict.generated_weather
 
 
 def _times_limit(verdict: judging.Verdict) -> float:
