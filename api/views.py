@@ -2,7 +2,6 @@
 
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
@@ -12,8 +11,22 @@ from api.forms import TokenForm
 from core.errors import InputError
 from core.sessions import is_recent
 from core.views.lookup import Request
+from core.views.plain_lists import PlainList
 
-PAGE_ROWS = 50
+_TOKENS = PlainList(
+    "tokens",
+    {
+        "name": "name",
+        "user": "user__username",
+        "state": "state",
+        "scopes": "scopes",
+        "tables": "tables",
+        "created": "created_at",
+        "expires": "expires_at",
+        "last_used": "last_used_at",
+    },
+    searched=("name", "user", "state"),
+)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -30,9 +43,8 @@ def tokens(request: Request) -> HttpResponse:
             form = TokenForm(user)
         except InputError as error:
             form.add_error(None, str(error))
-    page = Paginator(selectors.tokens(user), PAGE_ROWS).get_page(request.GET.get("page"))
-    context = {"title": "API tokens", "form": form, "page": page, "created": created, "secret": secret}
-    return render(request, "api/tokens.html", context)
+    context = {"title": "API tokens", "form": form, "created": created, "secret": secret}
+    return _TOKENS.answer(request, selectors.tokens(user), "api/tokens.html", context)
 
 
 @require_POST

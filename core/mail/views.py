@@ -16,8 +16,23 @@ from core.errors import InputError
 from core.mail import selectors, services
 from core.models import Message
 from core.views.lookup import Request
+from core.views.plain_lists import PlainList
 
 PAGE_ROWS = 25
+_OUTBOX = PlainList(
+    "outbox",
+    {
+        "time": "created_at",
+        "to": "recipient__username",
+        "subject": "subject",
+        "state": "state",
+        "cause": "cause",
+        "attempts": "attempts",
+        "read": "read_at",
+    },
+    searched=("to", "subject", "state"),
+    page_rows=PAGE_ROWS,
+)
 
 
 @require_safe
@@ -35,9 +50,8 @@ def outbox(request: Request) -> HttpResponse:
         raise PermissionDenied
     every = selectors.readable(request.user).select_related("recipient")
     troubled = every.filter(state__in=[Message.State.PENDING, Message.State.FAILED], attempts__gt=0)
-    page = Paginator(troubled if "failing" in request.GET else every, PAGE_ROWS).get_page(request.GET.get("page"))
-    context = {"title": "Outbox", "page": page, "failing": troubled.count(), "server": settings.EMAIL_HOST}
-    return render(request, "core/outbox.html", context)
+    context = {"title": "Outbox", "failing": troubled.count(), "server": settings.EMAIL_HOST}
+    return _OUTBOX.answer(request, troubled if "failing" in request.GET else every, "core/outbox.html", context)
 
 
 @require_POST

@@ -61,3 +61,12 @@ def lists(context: template.Context, *names: str, **values: Any) -> dict[str, An
     """Under a panel's table: the lists that hold its rows, narrowed to these values of their columns."""
     found = [table for table in map(tables.table, names) if table.can_view(context["request"].user)]
     return {"lists": [(table.title, list_url(table, values)) for table in found]}
+
+
+@register.inclusion_tag("core/_sort_heading.html", takes_context=True)
+def sort_heading(context: template.Context, name: str, text: str, numeric: bool = False) -> dict[str, Any]:
+    """The heading of a PlainList's column. A click sorts by it, and a second reverses."""
+    request = context["request"]
+    direction = {name: "ascending", f"-{name}": "descending"}.get(request.GET.get("sort", ""))
+    sort = f"-{name}" if direction == "ascending" else name
+    return {"request": request, "text": text, "numeric": numeric, "sorted": direction, "sort": sort}

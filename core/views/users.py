@@ -10,7 +10,6 @@ from django.contrib.auth import views as auth_views
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.messages.views import SuccessMessageMixin
 from django.core.exceptions import PermissionDenied
-from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -23,9 +22,24 @@ from core.models import Organisation, User
 from core.views import history, panels
 from core.views.lists import PAGE_ROWS
 from core.views.lookup import Request
+from core.views.plain_lists import PlainList
 from core.views.posting import posted, refusals_shown
 from core.views.records import HISTORY_ROWS
 
+_USERS = PlainList(
+    "users",
+    {
+        "username": "username",
+        "full_name": "full_name",
+        "email": "email",
+        "organisation": "organisation__name",
+        "role": "role",
+        "active": "is_active",
+        "last_sign_in": "last_login",
+    },
+    searched=("username", "full_name", "organisation"),
+    page_rows=PAGE_ROWS,
+)
 PASSWORD_HELP = "At least 10 characters; not a common password, a number or the user's name."
 
 
@@ -91,11 +105,7 @@ def _require_administrator(request: Request) -> None:
 def user_list(request: Request) -> HttpResponse:
     _require_administrator(request)
     users = User.objects.restrict(request.user).select_related("organisation")
-    if text := request.GET.get("q", "").replace("\0", "").strip():
-        found = Q(username__icontains=text) | Q(full_name__icontains=text) | Q(organisation__name__icontains=text)
-        users = users.filter(found)
-    page = Paginator(users, PAGE_ROWS).get_page(request.GET.get("page"))
-    return render(request, "core/users.html", {"title": "Users", "page": page})
+    return _USERS.answer(request, users, "core/users.html", {"title": "Users"})
 
 
 def user_edit(request: Request, pk: int | None = None) -> HttpResponse:

@@ -74,6 +74,7 @@ def _(w):
 @rule("core:outbox", "core:users")
 def _(w):
     yield Get(ADMINISTRATOR, forbidden=SIGNED_IN, contains="zebra")
+    yield Get(ADMINISTRATOR, forbidden=SIGNED_IN, contains="zebra", query={"format": "csv"})
 
 
 @rule("core:send_again")
