@@ -2,12 +2,14 @@
 BIN := .venv/bin
 EMBEDDED := env -u DATABASE_URL -u CELERY_BROKER_URL
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+MARKS := not thorough
 
-.PHONY: help setup demo test test-production lint requirements
+.PHONY: help setup demo test test-all test-production lint requirements
 
 help:
 	@echo "make demo          load the worked cases, write the PDF and serve (ARGS=--no-serve)"
 	@echo "make test          run the tests on throw-away servers (ARGS='-k audit')"
+	@echo "make test-all      also the slow ones that are marked thorough"
 	@echo "make test-production  run the tests that need external servers (docs/deployment.md)"
 	@echo "make lint          check style, types, layers and migrations"
 	@echo "make setup         only build .venv (PYTHON=python3.12)"
@@ -22,10 +24,13 @@ demo: setup
 
 test: setup
 	@sh scripts/system-packages.sh chromium poppler || echo "The tests that need it are skipped." >&2
-	$(EMBEDDED) $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(EMBEDDED) $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m "$(MARKS)" $(ARGS)
+
+test-all:
+	ACCESS_TABLES=each $(MAKE) test MARKS=
 
 test-production: setup
-	$(EMBEDDED) $(BIN)/python -m pytest tests/production $(ARGS)
+	$(EMBEDDED) $(BIN)/python -m pytest tests/production -m "$(MARKS)" $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -72,8 +72,9 @@ RIGHTS = {name: rights for names, rights in _KINDS.items() for name in names.spl
 
 # Every table on every route as everyone is 30,000 requests: ACCESS_TABLES=all does that, and ACCESS_TABLES="oils
 # traffic" does it for those. By default only a table of each kind gets it all; the others get up to four people on
-# the routes that use `every_table`.
-CHOSEN = os.environ.get("ACCESS_TABLES", "").split()
+# the routes that use `every_table`, and with ACCESS_TABLES=each on those that use `more_tables` too.
+_SETTING = os.environ.get("ACCESS_TABLES", "").split()
+CHOSEN = [name for name in _SETTING if name != "each"]
 TYPICAL = "scenarios oil-budgets criteria networks oils risk-indexes spill-frequencies submissions organisations audit"
 FEW = frozenset({"viewer", "editor", "rival editor", "reviewer"})
 CHANGES = {  # Where no guess is valid.
@@ -220,3 +221,7 @@ def every_table():
 
 def typical_tables():
     return [each for each in every_table() if each.people == ANYONE]
+
+
+def more_tables():
+    return every_table() if _SETTING else typical_tables()

@@ -28,6 +28,7 @@ from tests.support.processes import COMMAND
 from tests.upgrade import comparing, databases, observe
 
 
+@pytest.mark.thorough
 def test_an_old_backup_ends_as_its_upgraded_register_would(old_register, home, tmp_path, monkeypatch):
     monkeypatch.setattr(loading, "MANY_ROWS", 2)  # So that both ways of checking references are taken.
     give_keys(home, "old")
@@ -125,6 +126,7 @@ def test_a_register_with_only_built_in_rows_counts_as_empty(server, quick_tables
         assert schema.holds_data()
 
 
+@pytest.mark.thorough
 def test_going_back_from_a_newer_version(register, quick_tables, saved):
     fetch("CREATE TABLE core_next (user_id bigint REFERENCES core_user)")
     fetch("INSERT INTO django_migrations (app, name, applied) VALUES ('core', '0999_next', now())")

@@ -33,6 +33,7 @@ def each(kind=tables.Table, where=lambda table: True):
     return pytest.mark.parametrize("table", chosen, ids=lambda table: table.name)
 
 
+@pytest.mark.thorough
 @each()
 def test_every_column_sorts_and_every_filter_control_works(register, table):
     client = signed_in(make_user("administrator"))

@@ -5,6 +5,7 @@ from riskregister.backup.writing import back_up
 from tests.backup.support import assert_same
 from tests.upgrade import comparing, databases
 from tests.upgrade.conftest import server  # noqa: F401
+from tests.upgrade.test_upgrade import NEW_METHODS
 
 
 def test_an_embedded_register_moves_to_an_external_server(new_register, server, tmp_path):  # noqa: F811
@@ -20,8 +21,9 @@ def test_an_embedded_register_moves_to_an_external_server(new_register, server, 
 
     external.restrict()
     assert "whole" in external.run("verify", "--head", head).stdout
-    assert external.run("recompute").stderr == "Every result is fresh.\n"
-    assert external.sql("SELECT count(*) FROM core_result") == [(len(restored.tables["core_result"]),)]
+    *computed, last = external.run("recompute").stderr.splitlines()
+    assert last == "Every result is fresh." and {line.split()[1] for line in computed} == set(NEW_METHODS)
+    assert external.sql("SELECT count(*) FROM core_result") == [(len(restored.tables["core_result"]) + len(computed),)]
     with databases.using(databases.released(), external.folder / "home"):
         assert keys.signer().fingerprint == signer
 

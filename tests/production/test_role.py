@@ -125,6 +125,7 @@ def test_every_function_fixes_its_search_path(register):
         assert any(setting.startswith("search_path=") and setting.endswith(", pg_temp") for setting in each)
 
 
+@pytest.mark.thorough
 def test_migrate_needs_the_owner_and_grants_new_tables(register):
     refused = register.run("migrate", check=False)
     assert refused.returncode == 1 and "owner in DATABASE_URL" in refused.stderr and "Traceback" not in refused.stderr

@@ -23,6 +23,7 @@ def test_a_database_that_is_not_utf8_is_refused_untouched(new_register):
     assert register.sql("SELECT FROM pg_tables WHERE schemaname = 'public'") == []
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("broker", ["redis", "rabbitmq"])
 def test_a_publisher_gives_up_on_a_broker_that_hangs_and_finds_it_again(new_register, broker):
     register = new_register(broker=broker)

@@ -20,6 +20,7 @@ def without_pango(monkeypatch):
     monkeypatch.setattr(services, "html_to_pdf", refuse)
 
 
+@pytest.mark.thorough
 def test_standard_output_holds_the_pdf_alone(cli, alpha):
     done = cli("report", "summary", "--installation", " alpha", "-o", "-", text=False)
     assert done.returncode == 0, done.stderr

@@ -278,6 +278,7 @@ def test_the_demo_schedule_first_runs_in_the_future(db):
     assert ReportSchedule.objects.count() == 1 and services.tick() == []
 
 
+@pytest.mark.thorough
 def test_the_real_beat_and_worker_produce_a_report(worker, schedule):
     load_text("scenarios", SCENARIOS)
     year = timezone.now().year

@@ -111,6 +111,7 @@ def test_no_scenarios_is_not_zero_risk_and_names_stay_text(db):
     assert "Neighbour" not in text
 
 
+@pytest.mark.thorough
 def test_a_long_report_has_every_scenario_headings_page_numbers_and_bookmarks(db):
     installation = make_installation("Alpha")
     rows = (f"Alpha,S{number},{'W' * 80},Statfjord C,subsea,24,1,0\n" for number in range(60))

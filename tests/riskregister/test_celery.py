@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from celery import current_app
 
 from riskregister import startup
@@ -16,6 +17,7 @@ def test_every_thread_publishes_to_the_homes_broker():
     assert address == Valkey(startup.current_home()).url
 
 
+@pytest.mark.thorough
 def test_beat_keeps_the_worker_dispatching(worker):
     def dispatches():
         (statistics,) = app.control.inspect(timeout=10, limit=1).stats().values()

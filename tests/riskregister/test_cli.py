@@ -45,6 +45,7 @@ def test_these_start_nothing_and_write_nothing(new_home, arguments, expected):
     assert not new_home.sockets.exists()
 
 
+@pytest.mark.thorough
 def test_first_commands_in_a_relative_home_migrate_once(new_home):
     def count_users(_):
         return run_command(*COUNT_USERS, env={"RISKREGISTER_HOME": new_home.path.name}, cwd=new_home.path.parent)
@@ -56,6 +57,7 @@ def test_first_commands_in_a_relative_home_migrate_once(new_home):
     assert in_home(new_home, "stop").stderr == "Stopped Valkey, PostgreSQL.\n"
 
 
+@pytest.mark.thorough
 def test_an_interrupted_migration_is_finished(cli):
     marker = startup.current_home().services / "migrate.unfinished"
     marker.touch()
@@ -63,6 +65,7 @@ def test_an_interrupted_migration_is_finished(cli):
     assert cli(*COUNT_USERS).stderr == ""
 
 
+@pytest.mark.thorough
 def test_an_external_database_is_migrated_only_when_asked(transactional_db, new_home):
     server = Postgres(startup.current_home())
     with server.connect() as connection:
@@ -76,6 +79,7 @@ def test_an_external_database_is_migrated_only_when_asked(transactional_db, new_
     assert Valkey(new_home).answers()
 
 
+@pytest.mark.thorough
 def test_an_external_broker_that_is_down_only_fails_the_publishing(new_home, tmp_path):
     code = "from core.queue import send; print(send('core.tasks.dispatch'))"
     result = in_home(new_home, "shell", "--no-imports", "-c", code, CELERY_BROKER_URL=f"redis+socket://{tmp_path}/no")
@@ -103,6 +107,7 @@ def test_bad_input_gives_one_message(cli):
     assert_one_message(cli("shell", "--no-imports", "-c", code), "The rate is negative.")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("number", [signal.SIGPIPE, signal.SIGINT], ids=["closed pipe", "Ctrl-C"])
 def test_an_early_end_gives_no_traceback(cli, number):
     endless = [*COMMAND, "shell", "--no-imports", "-c", "while True: print('row')"]

@@ -20,8 +20,9 @@ from tests.reports import reading
 from tests.support.processes import COMMAND
 
 
+@pytest.mark.thorough
 def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(new_home, tmp_path):
-    """scripts/check-wheel.sh names the installed wheel's command, and CI runs this test only there."""
+    """scripts/check-wheel.sh names the installed wheel's command, which runs the demo just once."""
     command = [installed] if (installed := os.environ.get("RISKREGISTER_TEST_COMMAND")) else COMMAND
     options = {"env": os.environ | {"RISKREGISTER_HOME": str(new_home.path)}, "cwd": tmp_path, "text": True}
 
@@ -38,10 +39,11 @@ def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(new_hom
     assert "20 start dates" in first.stderr
     assert (pdf.parent / "goliat-submission.zip").read_bytes().startswith(b"PK")
     assert (pdf.parent / "baltic-sea-area.pdf").read_bytes().startswith(b"%PDF")
-    studied = run("study", "--starts", 1, "--particles", 10, "--step-minutes", 60)
-    assert "36 runs are fresh" in studied.stderr
     assert re.findall(r"^  (\w+) +\w{20}$", first.stdout, re.MULTILINE) == Role.values
-    assert run("demo", "--no-serve").stdout == first.stdout
+    if not installed:
+        studied = run("study", "--starts", 1, "--particles", 10, "--step-minutes", 60)
+        assert "36 runs are fresh" in studied.stderr
+        assert run("demo", "--no-serve").stdout == first.stdout
     oils = {row["name"]: row for row in csv.DictReader(run("export", "oils").stdout.splitlines())}
     built_in = {name: (float(row["viscosity_cp"]), float(row["pour_point_c"])) for name, row in oils.items()}
     assert built_in == {"Statfjord C": (21, -3), "Marine diesel": (3.9, -36), "IFO 380": (27300, -6)}

@@ -84,6 +84,7 @@ def test_serves_pages_and_both_queues_until_ctrl_c(cli):
         assert server.returncode == 0
 
 
+@pytest.mark.thorough
 def test_a_crashed_database_is_started_again_and_stop_ends_everything(new_home):
     variables = {"RISKREGISTER_HOME": str(new_home.path)}
     database = Postgres(new_home)
@@ -97,6 +98,7 @@ def test_a_crashed_database_is_started_again_and_stop_ends_everything(new_home):
     assert not database.presence.is_held()
 
 
+@pytest.mark.thorough
 def test_a_dying_child_is_reported_and_ends_the_rest(transactional_db):
     with serving() as (server, _):
         children_of(server, "beat")[0].kill()
@@ -104,6 +106,7 @@ def test_a_dying_child_is_reported_and_ends_the_rest(transactional_db):
         assert server.returncode == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(not psutil.LINUX, reason="needs Linux's parent-death signal")
 def test_children_end_when_serve_is_killed(transactional_db):
     with serving() as (server, _):

@@ -25,7 +25,7 @@ from tests.access.people import (
     WRITERS,
 )
 from tests.access.rules import Get, Patch, Post, rule
-from tests.access.tables import every_table, typical_tables
+from tests.access.tables import more_tables, typical_tables
 
 ANY_VERSION = {"If-Match": "*"}
 WHY = {"reason": "Why"}
@@ -71,7 +71,7 @@ def _(w, t):
     yield Get(SIGNED_IN, t.name)
 
 
-@operation("list_rows", each=every_table)
+@operation("list_rows", each=more_tables)
 @operation("export_rows", each=typical_tables)
 def _(w, t):
     yield Get(SIGNED_IN, t.name, query=t.everything, shown_to=t.shown_to)
@@ -110,7 +110,7 @@ def _changing(method, w, t, body, *, retired=False):
     yield method(t.writers, t.name, record.pk, data=body, headers=ANY_VERSION, forbidden=readers, **t.success)
 
 
-@operation("update_row", each=every_table)
+@operation("update_row", each=more_tables)
 def _(w, t):
     return _changing(Patch, w, t, WHY | {"row": _typed(t, t.change(t.sample(w))) if t.has_forms else {}})
 

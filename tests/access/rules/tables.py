@@ -5,7 +5,7 @@ import json
 from core import audit, pages
 from tests.access.people import ANYONE, KEEPERS, NOBODY, READERS, SIGNED_IN
 from tests.access.rules import Get, Post, rule
-from tests.access.tables import every_table, typical_tables
+from tests.access.tables import every_table, more_tables, typical_tables
 from tests.pages.support import Page
 
 
@@ -14,7 +14,7 @@ def _(w, t):
     yield Get(SIGNED_IN, t.name, query=t.everything, shown_to=t.shown_to)
 
 
-@rule("core:export", each=every_table)
+@rule("core:export", each=more_tables)
 def _(w, t):
     yield Get(SIGNED_IN, t.name, query=t.everything, shown_to=t.shown_to)
 
@@ -67,7 +67,7 @@ def _confirm(client, preview):
         return client.post(preview.request["PATH_INFO"], page.form | page.confirmation)
 
 
-@rule("core:upload", each=every_table)
+@rule("core:upload", each=more_tables)
 def _(w, t):
     if t.people == ANYONE:
         yield Get(t.contributors, t.name, forbidden=SIGNED_IN)
@@ -94,7 +94,7 @@ def _(w, t):
     yield Post(t.creators, t.name, data=t.new_row(w), forbidden=SIGNED_IN, declined=t.contributors)
 
 
-@rule("core:edit", each=every_table)
+@rule("core:edit", each=more_tables)
 def _(w, t):
     if not t.has_forms:
         yield Post(NOBODY, t.name, t.sample(w).pk if t.has_pages else 1)
