@@ -14,6 +14,7 @@ pytestmark = pytest.mark.django_db
 SPILLS = "HELCOM_ID,Country,Year,Spill_cat,EstimVol_m3,Latitude,Longitude,Date\n"
 
 
+@pytest.mark.thorough
 def test_the_detected_spills_file(shared_data):
     report = load_text("detected-spills", (shared_data / "helcom" / "helcom_detected_spills.geojson").read_bytes())
     assert counts(report) == (5838, 0, 0, 0)

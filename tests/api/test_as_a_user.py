@@ -29,6 +29,7 @@ def test_the_notebook_gives_the_figures_of_the_papers_table():
     assert cells["ashore"].t_per_year == pytest.approx(9.1e-4 * 50)
 
 
+@pytest.mark.thorough
 def test_a_command_starts_without_the_apis_libraries():
     code = "import django, sys; django.setup(); print({'ninja', 'pydantic'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
@@ -56,6 +57,7 @@ def test_the_pandas_example(live_server, transactional_db, monkeypatch, capsys):
     assert capsys.readouterr().out == "1 changed. Expected release: 5.000 t a year, now 3.000.\n" and len(waits) == 2
 
 
+@pytest.mark.thorough
 def test_the_pages_work_under_the_policy_and_offline(page, live_server, client, settings):
     client.force_login(make_user("editor"))
     name = settings.SESSION_COOKIE_NAME

@@ -38,6 +38,7 @@ def each(where=lambda table: True):
     return pytest.mark.parametrize("table", list(filter(where, tables.tables())), ids=lambda table: table.name)
 
 
+@pytest.mark.thorough
 @each()
 def test_rows_fit_their_schema_and_agree_with_the_export(register, table):
     query = {"since": "2000-01-01"} if table.name == "risk-changes" else {}

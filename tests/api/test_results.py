@@ -101,6 +101,7 @@ def test_a_trace_leads_to_the_rows_as_they_were(desk, editor, leak):
     assert editor.get(f"{trace}/accidents").status_code == 404
 
 
+@pytest.mark.thorough
 def test_a_summary_as_pdf_and_as_workbook(editor):
     assert "Alpha Energy" in reading.text(content(editor.get("reports/summary", installation="alpha")))
     book = openpyxl.load_workbook(

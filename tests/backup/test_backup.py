@@ -125,6 +125,7 @@ def test_any_cut_is_refused_and_any_flipped_bit_is_refused_or_harmless(saved):
         assert found.manifest == whole  # The bit was in a date or the like.
 
 
+@pytest.mark.thorough
 def test_the_command_refuses_a_cut_file_before_it_starts_anything(saved, new_home, tmp_path):
     (path := tmp_path / "cut.zip").write_bytes(saved.read_bytes()[:-100])
     result = run_command("restore", path, env={"RISKREGISTER_HOME": str(new_home.path)})

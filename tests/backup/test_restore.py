@@ -13,6 +13,7 @@ from django.core.management import call_command
 from core import audit
 from core.audit import schema as triggers
 from core.audit.verify import verify
+from core.calculations.running import run
 from core.db import fetch
 from core.errors import InputError
 from core.models import Message, Organisation
@@ -26,6 +27,7 @@ from riskregister.embedded.presence import Presence, wait_until
 from tests.backup.support import assert_same, give_keys, keys_in, repacked, restore_from
 from tests.support.processes import COMMAND
 from tests.upgrade import comparing, databases, observe
+from tests.upgrade.test_upgrade import NEW_METHODS
 
 
 @pytest.mark.thorough
@@ -41,6 +43,9 @@ def test_an_old_backup_ends_as_its_upgraded_register_would(old_register, home, t
         assert_same(comparing.read(old_register), restored)
         assert restored.definitions == comparing.read(databases.upgraded()).definitions
         assert verify(anchors=[head], more=lost_files()).findings == []
+        for name in NEW_METHODS:
+            for subject in observe.states()[name]:
+                run(name, int(subject), wait=True)
         assert {state for states in observe.states().values() for state in states.values()} == {"fresh"}
         assert not Message.objects.filter(state="pending").exists()
         assert "held back" in said

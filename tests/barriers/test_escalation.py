@@ -233,6 +233,7 @@ def test_the_button_adopts_once_and_only_for_the_operators_editors(db):
     assert "No year has" in Summary(status_of("Alpha").result).notices[0]
 
 
+@pytest.mark.thorough
 def test_a_new_test_row_reaches_the_figure_through_a_worker(worker):
     own_network()
 

@@ -86,6 +86,7 @@ def test_loops_are_refused(alpha, rows):
     assert Member.objects.count() == 2
 
 
+@pytest.mark.thorough
 def test_out_of_service_and_back(alpha):
     client, valve, before = signed_in(make_user()), Element.objects.get(name="Valve"), figures("system-pfd", "pfd")
     take_out = reverse("barriers:take_out", args=[valve.pk])

@@ -3,6 +3,7 @@
 import re
 
 import psycopg
+import pytest
 from django.contrib.sessions.models import Session
 from django.db import connection
 from playwright.sync_api import expect
@@ -15,6 +16,7 @@ def risk_panel(page):
     return page.locator("#panel-spills-risk")
 
 
+@pytest.mark.thorough
 def test_an_edit_and_raw_sql_both_reach_the_open_page_and_the_trail(worker, tab, register):
     tab.get_by_role("link", name="Zebra Field").first.click()
     expect(risk_panel(tab)).to_contain_text("12.0")
@@ -61,6 +63,7 @@ def test_an_open_page_admits_staleness_a_lost_server_and_an_expired_session(tab,
     expect(tab.locator(".panel")).to_have_count(0)
 
 
+@pytest.mark.thorough
 def test_an_upload_by_keyboard_stores_nothing_until_it_is_confirmed(tab):
     tab.goto(url("upload", "scenarios"))
     rows = SCENARIO_HEADER + "Zebra Field,2,Blowout,Test crude,subsea,9,2 d,1e-4\n"

@@ -24,6 +24,7 @@ def alpha():
     return installation
 
 
+@pytest.mark.thorough
 def test_a_copy_of_everything_has_the_same_inputs_and_results_and_shares_no_part():
     register = fill_register()
     option = copy_installation(installation=register.installation, name="Option B", actor=register.editor)

@@ -173,6 +173,7 @@ def test_a_barrier_option_follows_the_valves_tests(site):
     assert output()["sets"][-1]["options"] == ["Newer"]
 
 
+@pytest.mark.thorough
 def test_a_response_plan_averts_what_putting_it_in_force_does():
     make_site()
     load_study(starts=2, reference_days=0.5)
@@ -199,6 +200,7 @@ def test_a_response_plan_averts_what_putting_it_in_force_does():
     assert found["More"]["averted_cost_usd"] > 0
 
 
+@pytest.mark.thorough
 def test_a_measure_averts_what_a_shipping_scenario_with_it_does():
 
     load_case(baltic.CASE, SYSTEM)

@@ -170,6 +170,7 @@ def test_the_reference_in_the_docs_is_current():
     assert written.strip() == reference.markdown(), "Run: riskregister tables --markdown > docs/tables.md"
 
 
+@pytest.mark.thorough
 def test_the_commands_load_export_and_verify(cli, tmp_path):
     file, out = tmp_path / "my sites.csv", tmp_path / "out.json"
     file.write_text(TWO)

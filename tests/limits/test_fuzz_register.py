@@ -63,6 +63,7 @@ def test_exports_with_a_changed_cell(register):
     assert len(fuzz(load, made, max(2 * len(made), 40), mutate=mutate)) == 2
 
 
+@pytest.mark.thorough
 def test_query_strings(register):
     client = signed_in(make_user("administrator"))
     pk = register.installation.pk

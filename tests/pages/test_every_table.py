@@ -17,7 +17,7 @@ from tests.support.remembering import remembered_statuses
 from tests.support.sharing import shared_rows
 
 NEED_A_PERIOD = {"risk-changes"}  # Empty without a filter. Its rows and scope are in tests/spills/test_changes.py.
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.thorough]
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +33,6 @@ def each(kind=tables.Table, where=lambda table: True):
     return pytest.mark.parametrize("table", chosen, ids=lambda table: table.name)
 
 
-@pytest.mark.thorough
 @each()
 def test_every_column_sorts_and_every_filter_control_works(register, table):
     client = signed_in(make_user("administrator"))

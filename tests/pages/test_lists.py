@@ -108,6 +108,7 @@ def test_hostile_text_stays_text(register, editor):
         assert not page.values("onerror"), address
 
 
+@pytest.mark.thorough
 def test_query_counts_do_not_grow_with_rows(register):
     client = signed_in(make_user("administrator"))
     addresses = [

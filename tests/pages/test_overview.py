@@ -73,6 +73,7 @@ def test_results_beyond_those_that_a_page_can_check_are_not_known(alpha, monkeyp
     assert "Criteria No breach known 2 installations not known: not checked" in page and "Results Not known" in page
 
 
+@pytest.mark.thorough
 def test_the_worst_breaches_are_named_and_the_list_has_them_all(alpha):
     add(Beta=1, Gamma=4, Delta=2, Epsilon=3, Option=9)
     Installation.objects.filter(name="Option").update(design_option_of="Beta")
@@ -107,6 +108,7 @@ def test_barriers_follow_their_results(alpha):
     assert named in read(alpha.viewer)
 
 
+@pytest.mark.thorough
 def test_a_submission_is_due_for_whoever_can_take_its_next_step(alpha):
     draft = alpha.draft()
     assert "Due 1 for you" in read(alpha.approver) and "Due 1 open" in read(alpha.editor)

@@ -1,5 +1,7 @@
 """From the embedded server to an external one of another version, with no superuser."""
 
+import pytest
+
 from reports.bundle import keys
 from riskregister.backup.writing import back_up
 from tests.backup.support import assert_same
@@ -8,6 +10,7 @@ from tests.upgrade.conftest import server  # noqa: F401
 from tests.upgrade.test_upgrade import NEW_METHODS
 
 
+@pytest.mark.thorough
 def test_an_embedded_register_moves_to_an_external_server(new_register, server, tmp_path):  # noqa: F811
     external, file = new_register(empty=True), tmp_path / "embedded.zip"
     with databases.using(databases.released(), tmp_path / "embedded"):

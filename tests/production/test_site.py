@@ -163,6 +163,7 @@ def test_metrics_show_the_workers_catching_up(register, web):
     end(*processes)
 
 
+@pytest.mark.thorough
 def test_the_past_a_submission_and_the_nightly_backup(register):
     assert python(register, SUBMIT).strip() == "submitted"
     *shell, script = files.unit_command("backup")

@@ -260,7 +260,7 @@ def test_the_key_is_private_and_lasts_and_a_bad_one_is_explained(sealed, other_k
     with pytest.raises(InputError, match=keys.PASSWORD_VARIABLE):
         keys.signer()
     monkeypatch.setenv(keys.VARIABLE, str(tmp_path / "mistyped.pem"))
-    with pytest.raises(InputError, match="no such file"):
+    with pytest.raises(InputError, match="No such file"):
         keys.signer()
 
 
@@ -277,6 +277,7 @@ def test_plain_verify_misses_no_stored_bundle(alpha):
     assert f"The bundle of submission {submission.pk} (000000000000) is missing." in out.getvalue()
 
 
+@pytest.mark.thorough
 def test_the_command_needs_no_register(sealed, tmp_path):
     (file := tmp_path / "alpha.zip").write_bytes(sealed.data)
     done = run_command("verify", file, env={"RISKREGISTER_HOME": str(tmp_path / "empty")})

@@ -28,6 +28,7 @@ def test_standard_output_holds_the_pdf_alone(cli, alpha):
     assert "5.0000 t per year" in reading.text(done.stdout)
 
 
+@pytest.mark.thorough
 def test_by_default_every_installation_with_scenarios_is_covered(alpha, tmp_path):
     make_installation("Bravo"), make_installation("Idle")
     load_text("scenarios", SCENARIOS.replace("Alpha", "Bravo").replace("0.01", "0.03"))

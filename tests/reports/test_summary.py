@@ -34,6 +34,7 @@ def test_prudence_gives_the_published_figures(db):
     assert re.search(r"No oil budgets for S1, S2.*unknown, not zero", text)
 
 
+@pytest.mark.thorough
 def test_budgets_give_intervals_and_the_effect_and_name_what_they_lack(alpha):
     load_text("oil-budgets", BUDGETS)
     pdf = summary_pdf(installation=alpha)
@@ -49,6 +50,7 @@ def test_budgets_give_intervals_and_the_effect_and_name_what_they_lack(alpha):
     assert summary_pdf(installation=alpha) == pdf
 
 
+@pytest.mark.thorough
 def test_a_changed_input_is_computed_first_and_outdated_budgets_are_named(alpha):
     load_text("oil-budgets", BUDGETS)
     assert "5.0000 t per year" in read(alpha)

@@ -102,6 +102,7 @@ def test_an_unusable_address_is_refused(new_home, variable, url):
     assert_one_message(in_home(new_home, "check", **{variable: url}), variable)
 
 
+@pytest.mark.thorough
 def test_bad_input_gives_one_message(cli):
     code = "from core.errors import InputError; raise InputError('The rate is negative.')"
     assert_one_message(cli("shell", "--no-imports", "-c", code), "The rate is negative.")

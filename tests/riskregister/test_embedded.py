@@ -37,6 +37,7 @@ def start_with_data(home):
     broker(home).set("task", "queued")
 
 
+@pytest.mark.thorough
 def test_servers_are_private_and_keep_data_over_a_restart(new_home):
     start_with_data(new_home)
     for service in (Postgres(new_home), Valkey(new_home)):
@@ -115,6 +116,7 @@ def test_a_damaged_queue_is_dropped(new_home):
     assert broker(new_home).ping()
 
 
+@pytest.mark.thorough
 def test_a_damaged_database_is_reported_and_kept(new_home):
     start_with_data(new_home)
     stop_all(new_home)

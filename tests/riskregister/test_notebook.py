@@ -11,6 +11,7 @@ from tests.factories import load_text, make_installation
 from tests.reports.inputs import BUDGETS, SCENARIOS
 
 
+@pytest.mark.thorough
 def test_tables_come_with_their_types_and_every_digit(transactional_db):
     make_installation("Alpha")
     load_text("scenarios", SCENARIOS.replace("L1", "007").replace("0.002", repr(1 / 3)).replace("B1", "NA"))

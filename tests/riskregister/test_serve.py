@@ -114,6 +114,7 @@ def test_children_end_when_serve_is_killed(transactional_db):
         server.kill()
 
 
+@pytest.mark.thorough
 def test_a_busy_port_is_reported(cli):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

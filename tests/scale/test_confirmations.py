@@ -58,6 +58,7 @@ def test_no_edit_of_any_table_leaves_a_stale_result_confirmed(sites):
     assert fewer >= 20 and still_held >= 15  # Neither trusting everything nor doubting everything would pass.
 
 
+@pytest.mark.thorough
 def test_what_ends_the_trust_in_a_confirmation(sites, monkeypatch):
     north, south = sites
     before = audit.head().position
@@ -127,6 +128,7 @@ def test_installations_that_refer_to_each_other_are_doubted_together_and_a_failu
     assert shown(south, "acceptance") == "stale"
 
 
+@pytest.mark.thorough
 def test_pages_make_no_more_queries_as_the_register_grows(sites, client):
     client.force_login(make_user("administrator"))
     lists = ("risk-indexes", "control-ranking", "oil-budgets", "scenarios", "accidents", "audit")

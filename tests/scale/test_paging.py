@@ -45,6 +45,7 @@ def test_budgets_sort_and_search_as_any_other_rows_and_a_page_refuses_to_read_to
     assert refused.status_code == 400 and "more than 5 rows" in refused.text
 
 
+@pytest.mark.thorough
 @pytest.mark.django_db
 def test_the_latest_events_found_table_by_table_are_those_of_the_whole_scope():
     world.add_installations(["North"])

@@ -127,6 +127,7 @@ def test_gibraltar_has_288_scenarios_with_the_frequencies_of_table_8():
     assert row["frequency_per_year"] == pytest.approx(3.14e-7, rel=0.002)
 
 
+@pytest.mark.thorough
 def test_an_installations_study_reports_on_the_points_in_its_domain_only():
     installation = make_site()
     load_study(starts=2, domain_km=40)

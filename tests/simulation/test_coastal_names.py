@@ -12,6 +12,7 @@ from tests.factories import SYSTEM, export_rows, load_text
 from tests.simulation.study_support import load_study, make_site
 
 
+@pytest.mark.thorough
 @pytest.mark.django_db
 def test_their_rows_are_told_apart():
     make_site().scenarios.filter(code="A").update(retired=True)

@@ -23,6 +23,7 @@ COLUMNS += ["recovered_t", "burned_t", "degraded_t", "outside_t"]
 HORNS_REV = {"lat": 55.6, "lon": 7.8}
 
 
+@pytest.mark.thorough
 def test_it_needs_no_database_and_keeps_data_and_notices_apart(tmp_path):
     line = [sys.executable, "-m", "riskregister", "drift", *arguments(format="json", lon="-25,0")]
     home = tmp_path / "home"

@@ -123,6 +123,7 @@ def test_a_response_that_comes_too_late_changes_no_run(site):
     assert np.array_equal(without.final_t, with_response.final_t)
 
 
+@pytest.mark.thorough
 def test_cancel_leaves_scenarios_out_by_name_and_resume_keeps_finished_parts(site, monkeypatch):
     monkeypatch.setattr(runs, "PART_WORK", 1)
     load_study()
@@ -206,6 +207,7 @@ def test_a_study_past_its_limits_is_refused(site, changes, cause):
     assert not Study.objects.exists()
 
 
+@pytest.mark.thorough
 def test_a_study_on_real_era5_winds_runs_only_where_they_cover_it(shared_data):
     site = make_site(latitude=55.6, longitude=7.8, water_depth_m=15)
     path = shared_data / "metocean" / "era5_hornsrev_1997-1999.nc"
@@ -228,6 +230,7 @@ def test_a_study_on_real_era5_winds_runs_only_where_they_cover_it(shared_data):
     assert index() is None and "failed: The wind of ERA5 is a series at 55.62 N" in risk_notices(site)
 
 
+@pytest.mark.thorough
 @pytest.mark.django_db(transaction=True)
 def test_a_real_worker_simulates_and_reruns_one_scenario(worker):
     site = make_site()

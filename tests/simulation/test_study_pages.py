@@ -21,6 +21,7 @@ def press(client, site, action):
     return client.post(reverse(f"simulation:study_{action}", args=[site.pk]))
 
 
+@pytest.mark.thorough
 def test_an_editor_starts_cancels_and_resumes_and_nobody_else():
     site, editor = make_site(), signed_in(make_user())
     viewer, stranger = signed_in(make_user("viewer")), signed_in(make_user("editor", make_organisation("Beta")))
@@ -40,6 +41,7 @@ def test_an_editor_starts_cancels_and_resumes_and_nobody_else():
     assert "has a study already" in tab(editor, site)
 
 
+@pytest.mark.thorough
 def test_results_show_marked_on_pages_downloads_and_in_the_report():
     site, editor = make_site(), signed_in(make_user())
     load_study()

@@ -101,6 +101,7 @@ def test_budgets_and_new_scenarios_between_two_positions():
             export_rows("risk-changes", **period)
 
 
+@pytest.mark.thorough
 @pytest.mark.django_db(transaction=True)
 def test_a_failed_test_is_traced_and_explained_to_its_operator_only(client):
     load_case(goliat.CASE, SYSTEM)

@@ -45,7 +45,7 @@ def _(w, t):
     yield Get(SIGNED_IN if t.contributors else NOBODY, t.name)
 
 
-@rule("core:detail", each=every_table)
+@rule("core:detail", each=more_tables)
 def _(w, t):
     if not t.has_pages:
         yield Get(NOBODY, t.name, 1)

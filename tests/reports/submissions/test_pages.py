@@ -1,3 +1,4 @@
+import pytest
 from django.urls import reverse
 
 from core import audit
@@ -20,6 +21,7 @@ def twice(client, address, **changes):
     return Page(client.post(address, form, follow=True))
 
 
+@pytest.mark.thorough
 def test_the_operator_takes_a_draft_to_a_revision_with_double_clicks(desk):
     editor, approver = signed_in(desk.editor), signed_in(desk.approver)
     chosen = {"installation": desk.installation.pk, "authority": desk.authority.pk, "year": YEAR}
