@@ -7,6 +7,7 @@ from django.conf import settings
 
 from core.intake import limits
 from core.limits import bodies, rates
+from installations.workbook.reading import MAX_SHEETS
 from reports.bundle import archive
 from reports.review import services as review
 from riskcalc.drift import inputs, response_plan
@@ -44,6 +45,7 @@ ENFORCED = [
     [limits.MAX_WORKBOOK_MEMORY_BYTES, limits.MAX_WORKBOOK_SECONDS],
     [MAX_ADIOS_BYTES, distillation.MAX_CUTS],
     [legs.MAX_LEGS_A_FILE, traffic.MAX_ROWS_A_LANE, traffic.MAX_ROWS_A_YEAR, iwrap.MAX_ROWS],
+    [MAX_SHEETS],
     [archive.MAX_BYTES, archive.MAX_PARTS],
     [MAX_NETCDF_BYTES],
     [opening.MAX_AXIS],
