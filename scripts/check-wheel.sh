@@ -1,6 +1,6 @@
 #!/bin/sh
-# Builds the wheel, installs it outside the checkout, and runs the demo's test on the installed command.
-# With the argument `git`, it installs the last commit from a git URL instead.
+# Builds the wheel, installs it outside the checkout, and runs the whole demo with the installed command.
+# With the argument `git`, it installs the last commit from a git URL instead. With `quick`, it only writes one report.
 set -eu
 cd "$(dirname "$0")/.."
 uv=.venv/bin/uv
@@ -11,6 +11,8 @@ unset DATABASE_URL CELERY_BROKER_URL PYTHONPATH PYTHONDONTWRITEBYTECODE
 trap 'rm -rf "$scratch"' EXIT
 trap 'exit 1' INT TERM
 
+test=demo_on_a_new_home
+[ "${1:-}" != quick ] || test=from_its_own_files
 if [ "${1:-}" = git ]; then
     git clone --quiet --bare . "$scratch/riskregister.git"
     set -- "git+file://$scratch/riskregister.git"
@@ -27,5 +29,5 @@ mkdir -p "$cache"
 cp riskcalc/drift/__pycache__/*.nb[ic] "$cache" 2>/dev/null || true
 
 RISKREGISTER_TEST_COMMAND="$venv/bin/riskregister" .venv/bin/python -m pytest --quiet -p no:cacheprovider \
-    --basetemp "$scratch/test" tests/riskregister/test_demo.py -k demo_on_a_new_home
-echo "The installed package runs the demo and serves its pages."
+    --basetemp "$scratch/test" tests/riskregister/test_demo.py -k $test
+echo "The installed package works outside the checkout."

@@ -2,6 +2,7 @@ import csv
 import os
 import re
 import subprocess
+from pathlib import Path
 from urllib.parse import urljoin
 from urllib.request import ProxyHandler, build_opener
 
@@ -11,6 +12,7 @@ from core import audit
 from core.access import Role
 from core.models import User
 from installations.models import Installation
+from riskregister import demo
 from riskregister.demo.accounts import ensure_accounts
 from riskregister.demo.case import load_case
 from riskregister.demo.prudence import CASE
@@ -20,9 +22,8 @@ from tests.reports import reading
 from tests.support.processes import COMMAND
 
 
-@pytest.mark.thorough
-def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(new_home, tmp_path):
-    """scripts/check-wheel.sh names the installed wheel's command, which runs the demo just once."""
+def installed_or_own(new_home, tmp_path):
+    """scripts/check-wheel.sh names an installed package's command."""
     command = [installed] if (installed := os.environ.get("RISKREGISTER_TEST_COMMAND")) else COMMAND
     options = {"env": os.environ | {"RISKREGISTER_HOME": str(new_home.path)}, "cwd": tmp_path, "text": True}
 
@@ -31,6 +32,12 @@ def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(new_hom
         assert done.returncode == 0, done.stderr
         return done
 
+    return command, options, run
+
+
+@pytest.mark.thorough
+def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(new_home, tmp_path):
+    command, options, run = installed_or_own(new_home, tmp_path)
     first = run("demo", "--no-serve")
     pdf = new_home.path / "reports" / "prudence-summary.pdf"
     assert str(pdf) in first.stdout and "Prudence" in reading.text(pdf.read_bytes())
@@ -40,7 +47,7 @@ def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(new_hom
     assert (pdf.parent / "goliat-submission.zip").read_bytes().startswith(b"PK")
     assert (pdf.parent / "baltic-sea-area.pdf").read_bytes().startswith(b"%PDF")
     assert re.findall(r"^  (\w+) +\w{20}$", first.stdout, re.MULTILINE) == Role.values
-    if not installed:
+    if command == COMMAND:
         studied = run("study", "--starts", 1, "--particles", 10, "--step-minutes", 60)
         assert "36 runs are fresh" in studied.stderr
         assert run("demo", "--no-serve").stdout == first.stdout
@@ -48,6 +55,10 @@ def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(new_hom
     built_in = {name: (float(row["viscosity_cp"]), float(row["pour_point_c"])) for name, row in oils.items()}
     assert built_in == {"Statfjord C": (21, -3), "Marine diesel": (3.9, -36), "IFO 380": (27300, -6)}
     assert all("Table 3" in oils[name]["source"] for name in ("Statfjord C", "Marine diesel"))
+    assert_it_serves(command, options)
+
+
+def assert_it_serves(command, options):
     with subprocess.Popen([*command, "serve", "--port", "0"], stdout=subprocess.PIPE, **options) as server:
         try:
             assert_static_files_are_served(re.search(r"http://\S+", server.stdout.readline())[0])
@@ -87,3 +98,15 @@ def test_a_users_own_prudence_is_not_touched(db):
     assert "left as it is" in load_case(CASE, SYSTEM)[0]
     assert Installation.objects.get().latitude == 60
     assert not Scenario.objects.exists()
+
+
+@pytest.mark.thorough
+def test_the_command_writes_a_report_and_serves_from_its_own_files(new_home, tmp_path):
+    """The quick check of an installed package, which CI runs through scripts/check-wheel.sh."""
+    command, options, run = installed_or_own(new_home, tmp_path)
+    cases = Path(demo.__file__).parent / "cases"
+    for table in ("installations", "scenarios"):
+        run("load", table, cases / f"prudence-{table}.csv")
+    run("report", "summary", "-o", "summary.pdf")
+    assert "14.519" in reading.text((tmp_path / "summary.pdf").read_bytes())
+    assert_it_serves(command, options)
