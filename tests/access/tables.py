@@ -71,11 +71,13 @@ _KINDS = {
 RIGHTS = {name: rights for names, rights in _KINDS.items() for name in names.split()}
 
 # Every table on every route as everyone is 30,000 requests: ACCESS_TABLES=all does that, and ACCESS_TABLES="oils
-# traffic" does it for those. By default only a table of each kind gets it all; the others get up to four people on
+# traffic" does it for those. By default only the TYPICAL tables get it all; the others get up to four people on
 # the routes that use `every_table`, and with ACCESS_TABLES=each on those that use `more_tables` too.
 _SETTING = os.environ.get("ACCESS_TABLES", "").split()
 CHOSEN = [name for name in _SETTING if name != "each"]
-TYPICAL = "scenarios oil-budgets criteria networks oils risk-indexes spill-frequencies submissions organisations audit"
+TYPICAL = "scenarios oils risk-indexes submissions audit"
+if _SETTING:
+    TYPICAL += " oil-budgets criteria networks spill-frequencies organisations"
 FEW = frozenset({"viewer", "editor", "rival editor", "reviewer"})
 CHANGES = {  # Where no guess is valid.
     "risk-owners": lambda _: {"owner": "zebra-approver"},

@@ -58,6 +58,7 @@ def as_exported(value):
     return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
 
 
+@pytest.mark.thorough
 @each(lambda table: table.loadable)
 def test_what_was_read_can_be_written_back_and_changes_nothing(register, table):
     rows, events = register.api.rows(table.name, page_size=1000), AuditEvent.objects.count()

@@ -15,6 +15,7 @@ from tests.terminal import run_in_terminal as riskregister
 TOTAL = {"installation": "Prudence", "scenario": "all", "compartment": "released"}
 
 
+@pytest.mark.thorough
 def test_one_figure_in_the_terminal_the_notebook_the_api_and_the_page(sign_in, live_server):
     make_installation("Prudence")
     viewer = make_user("viewer")

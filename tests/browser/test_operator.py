@@ -33,6 +33,7 @@ def adduser(name, role, organisation):
     return name, password.getvalue().strip()
 
 
+@pytest.mark.thorough
 def test_from_an_empty_register_to_a_submission(worker, watched, sign_in, check_page):
     tab, main, checklist = watched, watched.locator("main"), watched.locator("#panel-reports-checklist")
 

@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from barriers.register.models import BarrierTest
@@ -19,6 +20,7 @@ from tests.reports.review.test_review import blank_report
 SLOW_MS = 120_000
 
 
+@pytest.mark.thorough
 def test_a_newcomer_learns_what_waits_what_changed_why_and_whether_to_believe_it(sign_in, check_page, monkeypatch):
     monkeypatch.setattr(annual, "annual_report", blank_report)
     load_case(goliat.CASE, SYSTEM)

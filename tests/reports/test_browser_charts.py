@@ -59,6 +59,7 @@ def pixel(tab, x, y):
     return [int(value) for value in tab.locator("canvas").evaluate(script, [x, y])]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", CHARTS)
 def test_each_kind_is_drawn_and_named(show, name):
     tab = show(figure(name))
@@ -66,6 +67,7 @@ def test_each_kind_is_drawn_and_named(show, name):
     assert tab.get_by_role("img", name=CHARTS[name].title).count() == 1
 
 
+@pytest.mark.thorough
 def test_between_two_masses_the_curve_has_the_larger_ones_frequency(show):
     tab = show(figure("exceedance"))
     ink = blue(tab)
@@ -79,6 +81,7 @@ def test_between_two_masses_the_curve_has_the_larger_ones_frequency(show):
     assert tip == [["Mass (t): 5"], ["a: 2.30e-2"]]
 
 
+@pytest.mark.thorough
 def test_the_download_has_the_values_and_no_formula(show):
     tab = show(figure("horizontal"))
     with tab.expect_download() as started:
@@ -92,12 +95,14 @@ def test_the_download_has_the_values_and_no_formula(show):
     ]
 
 
+@pytest.mark.thorough
 def test_the_legend_hides_a_series_by_keyboard(show):
     tab = show(figure("band"))
     tab.get_by_role("button", name="a", exact=True).press("Enter")
     assert not blue(tab).any()
 
 
+@pytest.mark.thorough
 def test_the_library_loads_with_the_first_swap_and_old_charts_are_freed(show):
     tab = show('<button id="swap" hx-get="/band" hx-target="main">Swap</button><main></main>')
     assert tab.evaluate("typeof Chart") == "undefined"
@@ -109,6 +114,7 @@ def test_the_library_loads_with_the_first_swap_and_old_charts_are_freed(show):
     assert tab.evaluate("Object.keys(Chart.instances).length") == 1
 
 
+@pytest.mark.thorough
 def test_a_chart_follows_a_narrow_window(show):
     tab = show(figure("horizontal"))
     tab.set_viewport_size({"width": 320, "height": 600})

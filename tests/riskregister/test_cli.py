@@ -25,6 +25,7 @@ def assert_one_message(result, text):
     assert len(result.stderr.splitlines()) == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [

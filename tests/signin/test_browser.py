@@ -1,11 +1,14 @@
 import re
 
+import pytest
+
 from tests.factories import make_user
 from tests.signin.support import totp
 
 NEW = "another long phrase"
 
 
+@pytest.mark.thorough
 def test_single_sign_on_a_required_factor_and_a_reset_under_the_real_policy(
     page, live_server, provider, mailing, mailoutbox, settings
 ):
