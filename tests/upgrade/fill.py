@@ -1,9 +1,15 @@
 """Gives every table a row, through the services of whichever release runs this file. See `record`."""
 
+from allauth.account.models import EmailAddress, EmailConfirmation
+from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
+from allauth.socialaccount.models import SocialAccount, SocialApp, SocialToken
 from django.contrib.auth.models import Group, Permission
 from django.contrib.sessions.backends.db import SessionStore
+from django.core.cache import cache
 from django.core.files.base import ContentFile
+from django.utils import timezone
 
+from api.services import create_token
 from core import calculations
 from core.calculations import dispatch, parts
 from core.db import fetch
@@ -13,6 +19,9 @@ from reports.review import services as review
 from reports.schedules import services as schedules
 from reports.schedules.models import ScheduledReport
 from reports.submissions import services as submissions
+from riskregister.models import Pulse
+from signin import throttle
+from signin.models import Identity, SecondFactor
 from tests.factories import load_text, make_user
 from tests.pages.support import fill_register
 
@@ -44,6 +53,8 @@ def fill():
     assert ScheduledReport.objects.get().pdf_sha256, ScheduledReport.objects.get().cause
     Group.objects.create(name="Unused").permissions.add(Permission.objects.earliest("pk"))
     SessionStore().create()
+    _sign_in_every_way(make_user("viewer", register.operator, "zebra-viewer"))
+    Pulse.objects.create(task="dispatch", finished_at=timezone.now())
     Organisation.objects.create(name="Deleted again").delete()  # Its number must never be given out again.
     dispatch.dispatch()
     assert not calculations.recompute()
@@ -69,6 +80,20 @@ def _submit_and_review(register):
     sent = submissions.start_review(submission=sent, actor=reviewer)
     writing = review.Writing(AWKWARD, [ContentFile(bytes(range(256)), name="every byte.bin")])
     review.open_thread(submission=sent, actor=reviewer, writing=writing, severity="minor")
+
+
+def _sign_in_every_way(user):
+    create_token(user=user, actor=user, name="Notebook", scopes=["read"])
+    SecondFactor.objects.create(user=user, enabled_at=timezone.now(), recovery_codes_made_at=timezone.now())
+    RecoveryCodes.activate(user)
+    Identity.objects.create(user=user, issuer="https://issuer.example", subject="1")
+    throttle.attempt(throttle.PASSWORD, None, "nobody", lambda: False)
+    cache.set("key", "value")
+    fetch("INSERT INTO core_ratecounter VALUES ('key', now())")
+    # The program leaves these tables of allauth empty.
+    EmailConfirmation.create(EmailAddress.objects.create(user=user, email="viewer@zebra.example"))
+    account = SocialAccount.objects.create(user=user, provider="unused", uid="1")
+    SocialToken.objects.create(account=account, app=SocialApp.objects.create(provider="unused", name="Unused"))
 
 
 def _leave_work_half_done():
