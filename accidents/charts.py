@@ -11,7 +11,7 @@ from accidents.maps import GROUPS
 from accidents.models import AccidentType, Basis, SpillCategory
 from accidents.scope import year_spans
 from accidents.statistics import Line
-from core.charts import Chart, Series
+from core.drawing.charts import Chart, Series
 
 MOST_LINES = 8
 

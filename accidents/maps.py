@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from accidents.models import Accident, AccidentType, DetectedSpill
 from accidents.positions import in_baltic
-from core.maps import GREY, PALETTE, Category, Map, Point
+from core.drawing.maps import GREY, PALETTE, Category, Map, Point
 
 MOST_POINTS = 20_000
 MOST_ON_PAGE = 5000  # Of accidents, above their list.

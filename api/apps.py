@@ -2,7 +2,7 @@ from typing import Any
 
 from django.apps import AppConfig
 
-from core.signals import credentials_reset
+from core.accounts.signals import credentials_reset
 
 
 class ApiConfig(AppConfig):

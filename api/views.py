@@ -8,8 +8,8 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from api import reference, selectors, services
 from api.forms import TokenForm
+from core.accounts.sessions import is_recent
 from core.errors import InputError
-from core.sessions import is_recent
 from core.views.lookup import Request
 from core.views.plain_lists import PlainList
 

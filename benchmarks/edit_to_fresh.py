@@ -17,11 +17,11 @@ TARGET_S = 1
 def time_edits() -> list[float]:
     from core import calculations, tables
     from core.access import System
-    from core.services import save_record
+    from core.tables.services import save_record
     from riskregister.embedded.presence import wait_until
-    from spills.calculations import RISK_INDEXES
-    from spills.models import Scenario
-    from spills.summary import Summary
+    from spills.risk.calculations import RISK_INDEXES
+    from spills.risk.summary import Summary
+    from spills.scenarios.models import Scenario
 
     scenario = Scenario.objects.get(code="S10")
     installation = scenario.installation

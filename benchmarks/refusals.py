@@ -73,7 +73,7 @@ def cases(folder: str) -> dict[str, Case]:
     from riskcalc.drift.inputs import Settings
     from riskcalc.networks.elimination import MAX_CLIQUE_NODES
     from simulation.single.run import _require_size
-    from spills.oils import MAX_ADIOS_BYTES, read_adios_file
+    from spills.oils.assays import MAX_ADIOS_BYTES, read_adios_file
 
     def given(read: Callable[[bytes], object]) -> Callable[[Callable[[], bytes], str], Case]:
         return lambda build, words: (lambda: partial(read, build()), words)

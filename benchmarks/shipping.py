@@ -8,13 +8,13 @@ import time
 import numpy as np
 
 from benchmarks.harness import expect, report
-from riskcalc.shipping.groundings import Area, Point
-from riskcalc.shipping.hazards import Situation
-from riskcalc.shipping.measures import Measures, Rule
+from riskcalc.shipping.causes.groundings import Area, Point
+from riskcalc.shipping.causes.hazards import Situation
+from riskcalc.shipping.mitigation.measures import Measures, Rule
 from riskcalc.shipping.model import assess, caused_by
 from riskcalc.shipping.parameters import Parameters
-from riskcalc.shipping.traffic import NO_SUBSTANCE, TANKER, Flows, Net
-from riskcalc.shipping.transfers import TransferSite
+from riskcalc.shipping.routes.traffic import NO_SUBSTANCE, TANKER, Flows, Net
+from riskcalc.shipping.sites.transfers import TransferSite
 
 COLUMNS, CLASSES, RUNS = 50, 42, 3
 OUTLINE = "POLYGON ((9 53, 16 53, 16 66, 9 66, 9 53))"

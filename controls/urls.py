@@ -4,5 +4,4 @@ app_name = "controls"
 urlpatterns = [
     path("", include("controls.costs.urls")),
     path("", include("controls.designs.urls")),
-    path("", include("controls.options.urls")),
 ]

@@ -3,10 +3,11 @@
 from celery import shared_task
 from celery.signals import worker_ready
 
-from core import mail, uploads
+from core import mail
 from core.calculations import dispatch as dispatching
 from core.calculations import parts, running
-from core.queue import send
+from core.files import uploads
+from core.work.queue import send
 
 
 @shared_task

@@ -7,7 +7,7 @@ from dataclasses import replace
 from django.urls import reverse
 
 from core.access import Actor
-from core.maps import GREY, PALETTE, Category, Map, Point, Shape
+from core.drawing.maps import GREY, PALETTE, Category, Map, Point, Shape
 from installations import areas
 from installations.facility_lists import LISTS
 from installations.models import Installation, SeaArea

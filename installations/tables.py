@@ -6,8 +6,8 @@ from core.errors import InputError
 from core.intake import Column, Latitude, Longitude, Number, Problem, Sheet, Text
 from core.intake.headings import Vocabulary
 from core.models import Organisation
-from core.services import create_operator
 from core.tables import Field, Incoming, Load, RecordTable, Reference, register
+from core.tables.services import create_operator
 from installations import areas, facility_lists
 from installations.models import Installation, SeaArea
 from installations.third_party import QUALITY_FLAGS, ThirdPartyTable

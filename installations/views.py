@@ -3,7 +3,7 @@ from django.views.decorators.cache import cache_control
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
-from core import maps
+from core.drawing import maps
 from core.pages import Panel, list_panel, panel
 from core.tables import ModelTable, Query
 from core.views.lookup import Request

@@ -1,1 +1,3 @@
 """PDF reports."""
+
+import riskregister_compat  # noqa: F401 (keeps released import paths working)

@@ -1,8 +1,7 @@
 """Django and the core look for this module; each part of the app has its own."""
 
-from reports.incidents import models as incidents
 from reports.review import models as review
 from reports.schedules import models as schedules
 from reports.submissions import models as submissions
 
-__all__ = ["incidents", "review", "schedules", "submissions"]
+__all__ = ["review", "schedules", "submissions"]

@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any
 
 from core.errors import InputError
-from core.progress import task
+from core.work.progress import task
 
 PANGO_COMMANDS = {
     "apt-get": "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",

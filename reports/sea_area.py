@@ -23,7 +23,7 @@ from reports.selectors import StaleResultError, time_of
 from shipping.parameters.models import ShippingScenario
 from shipping.risk import baseline
 from shipping.risk.calculations import MODEL_HISTORY, SHIP_SPILLS
-from spills.calculations import RISK_INDEXES
+from spills.risk.calculations import RISK_INDEXES
 from spills.sea_areas import totals
 from spills.sea_areas.summary import Summary
 

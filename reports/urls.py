@@ -1,7 +1,8 @@
 from django.urls import include, path
 
-from reports import overview_views, views
+from reports import views
 from reports.annual import views as annual
+from reports.overview import views as overview_views
 
 app_name = "reports"
 urlpatterns = [
@@ -13,7 +14,6 @@ urlpatterns = [
     path("sea-area/", views.sea_area, name="sea-area"),
     path("overview/", overview_views.years, name="overviews"),
     path("overview/<int:pk>/<int:year>.<slug:ending>", overview_views.download, name="overview"),
-    path("", include("reports.incidents.urls")),
     path("", include("reports.review.urls")),
     path("", include("reports.schedules.urls")),
     path("", include("reports.submissions.urls")),

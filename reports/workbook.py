@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from core.access import Actor, Role, System
-from core.exports import iter_workbook
 from core.intake import Column
 from core.tables import Filter, Query, Row, table
+from core.tables.exports import iter_workbook
 from installations.models import Installation, SeaArea
-from spills.models import TOTAL
+from spills.scenarios.models import TOTAL
 
 OF_INSTALLATION = (
     *("scenarios", "budget-sets", "studies", "response-plans", "response-resources", "ship-exposure", "incidents"),

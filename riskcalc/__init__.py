@@ -29,3 +29,5 @@ degrees on WGS 84. Impossible input raises a ``ValueError`` that names the cause
 ``riskregister.notebook.table`` gives a register's tables as DataFrames, and ``riskregister validate`` holds these
 functions against published values.
 """
+
+import riskregister_compat  # noqa: F401 (keeps released import paths working)

@@ -2,7 +2,7 @@
 
 from core.access import OPERATOR_WRITERS, Role
 from core.mail.selectors import unread_count
-from core.navigation import ACCOUNT, FIRST, LAST, Page, add_pages, only_for_operators, place_routes
+from core.pages.navigation import ACCOUNT, FIRST, LAST, Page, add_pages, only_for_operators, place_routes
 
 _ADMINISTRATORS = (Role.ADMINISTRATOR,)
 _WRITERS = (*OPERATOR_WRITERS, Role.ADMINISTRATOR)

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 
 from django.db import connections
 
-from core import first_accounts
+from core.accounts import first_accounts
 from core.errors import InputError
 from riskregister import startup
 from riskregister.embedded import Home, ServiceError

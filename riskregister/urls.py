@@ -22,4 +22,4 @@ urlpatterns = [
     path("", include("core.urls")),
     *(path(f"{app}/", include(f"{app}.urls")) for app in _APPS if find_spec(f"{app}.urls")),
 ]
-handler500 = "core.outages.server_error"
+handler500 = "core.db.outages.server_error"

@@ -9,11 +9,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from core import calculations, pages
+from core import calculations
 from core.access import Role
 from core.calculations import Status
 from core.models import Result
 from core.pages import Panel
+from core.pages import panels as pages
 from core.views import panels
 from core.views.lookup import Request
 from installations.models import Installation
@@ -21,7 +22,6 @@ from installations.selectors import MAPPED, installations_map
 from reports.review.views import inbox_panel
 from riskregister.overview import due, installations, results
 from riskregister.overview.answers import Answer
-from riskregister.overview.results import MOST_CHECKED as MOST_CHECKED
 
 PAGE_ROWS = 25
 MOST_NAMED = 50  # On a page of an answer's full list.

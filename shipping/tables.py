@@ -2,7 +2,8 @@
 
 from shipping.parameters import tables as parameters
 from shipping.risk import tables as risk
+from shipping.sites import result_tables as site_results
 from shipping.sites import tables as sites
 from shipping.traffic import tables as traffic
 
-__all__ = ["parameters", "risk", "sites", "traffic"]
+__all__ = ["parameters", "risk", "site_results", "sites", "traffic"]

@@ -1,9 +1,6 @@
-from django.urls import include, path
+"""Shipping is shown by panels on the generic pages, and has no page of its own."""
+
+from django.urls import URLPattern
 
 app_name = "shipping"
-urlpatterns = [
-    path("", include("shipping.parameters.urls")),
-    path("", include("shipping.traffic.urls")),
-    path("", include("shipping.sites.urls")),
-    path("", include("shipping.risk.urls")),
-]
+urlpatterns: list[URLPattern] = []

@@ -1,8 +1,7 @@
 """Django and the core look for this module; each part of the app has its own."""
 
 from shipping.parameters import views as parameters
-from shipping.risk import views as risk
 from shipping.sites import views as sites
 from shipping.traffic import views as traffic
 
-__all__ = ["parameters", "risk", "sites", "traffic"]
+__all__ = ["parameters", "sites", "traffic"]

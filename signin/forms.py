@@ -4,8 +4,7 @@ from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
 from django.http import HttpResponse
 
-from core.forms import reason_field
-from core.views.posting import refusals_shown as refusals_shown
+from core.pages.forms import reason_field
 
 
 class CodeForm(forms.Form):

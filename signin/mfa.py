@@ -10,10 +10,10 @@ from django.utils import timezone
 
 from core import audit
 from core.access import Actor
+from core.accounts.signals import credentials_reset
 from core.db import lock_for_transaction
 from core.errors import InputError
 from core.models import User
-from core.signals import credentials_reset
 from signin import encryption, events, throttle
 from signin.models import CacheEntry, SecondFactor
 

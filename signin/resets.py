@@ -15,7 +15,7 @@ from core import audit
 from core.db import lock_for_transaction
 from core.errors import InputError
 from core.models import User
-from core.queue import send
+from core.work.queue import send
 from signin import events, selectors, throttle
 from signin.models import CacheEntry
 

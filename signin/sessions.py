@@ -10,8 +10,8 @@ from django.contrib.sessions.models import Session
 from django.http import HttpRequest
 from django.utils import timezone
 
+from core.accounts.sessions import note_start
 from core.models import User
-from core.sessions import note_start
 from signin import events
 
 _FACTOR = "signin.factor"

@@ -1,6 +1,6 @@
 """Django and the core look for this module; each part of the app has its own."""
 
-from simulation.coastal import results as coastal_results
+from simulation.coastal import result_tables as coastal_results
 from simulation.coastal import tables as coastal
 from simulation.metocean import tables as metocean
 from simulation.response import tables as response

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from spills import views
+from spills.budgets import views
 from spills.changes.views import changes
 from spills.sea_areas.views import adopt
 

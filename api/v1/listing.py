@@ -21,10 +21,10 @@ from api.v1.catalogue import visible_table
 from api.v1.guards import Request, operation, take_heavy
 from api.v1.problems import Refusal
 from api.v1.schemas import DEFAULT_PAGE_SIZE, Cells, Page, PageNumber, PageSize, TableName, files, paged
-from core import audit, exports
+from core import audit
 from core.calculations import one_reading, viewing
 from core.errors import InputError
-from core.tables import Query, ResultTable, Table
+from core.tables import Query, ResultTable, Table, exports
 from core.tables.query import MOST_READ
 
 router = Router(tags=["Rows"])

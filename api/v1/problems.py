@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse, UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
 from ninja.errors import HttpError, ValidationError
 
-from core import outages
+from core.db import outages
 from core.errors import ConflictError, InputError
 from core.intake import Problem
 from core.limits.rates import TooManyRequests

@@ -20,10 +20,10 @@ from api.v1.guards import Request, operation
 from api.v1.listing import router
 from api.v1.problems import Refusal
 from api.v1.schemas import Cells, Id, Reason, RequiredReason, Strict, TableName
-from core import audit, services
+from core import audit
 from core.db import snapshot
 from core.errors import ConflictError
-from core.tables import ModelTable, RecordTable, Refused
+from core.tables import ModelTable, RecordTable, Refused, services
 from core.tables.columns import as_text
 from core.views.lookup import changeable_record, visible_record
 

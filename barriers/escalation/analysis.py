@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from barriers.escalation.model import BoundNetwork, Setting, Values
+from barriers.escalation.evaluation import BoundNetwork, Setting, Values
 from riskcalc.escalation import Array, importance, split_change
 from riskcalc.reliability import QUANTILES
 

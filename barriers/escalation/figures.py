@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from barriers.escalation.bindings import LEAK_SIZE
-from barriers.escalation.model import BoundNetwork
+from barriers.escalation.evaluation import BoundNetwork
 from barriers.networks.diagram import network_diagram
-from core.charts import Chart, Series
-from core.diagrams import Arrow, Box, Diagram
+from core.drawing.charts import Chart, Series
+from core.drawing.diagrams import Arrow, Box, Diagram
 from core.formatting import percent, significant
 
 MAX_DIAGRAM_NODES = 60

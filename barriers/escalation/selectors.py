@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from barriers.escalation import bindings
 from barriers.escalation.models import EscalationModel
 from barriers.networks.selectors import definition
-from barriers.register.model import Barriers, Leaks
+from barriers.register.estimates import Barriers, Leaks
 from barriers.register.selectors import BARRIER_PREFETCH, barrier_inputs, leak_inputs
 from core.errors import InputError
 from core.text import fold

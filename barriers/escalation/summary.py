@@ -6,9 +6,9 @@ from typing import Any
 
 from barriers.escalation import figures
 from barriers.escalation.analysis import FIRST_DATA, OUT_OF_SERVICE
-from barriers.escalation.model import BoundNetwork
-from core.charts import Chart
-from core.diagrams import Diagram
+from barriers.escalation.evaluation import BoundNetwork
+from core.drawing.charts import Chart
+from core.drawing.diagrams import Diagram
 from core.formatting import significant
 from core.models import Result
 

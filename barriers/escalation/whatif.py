@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from barriers.escalation.model import probability
+from barriers.escalation.evaluation import probability
 from barriers.escalation.summary import Year
 from core.errors import InputError
 from core.intake import Number, parse_value

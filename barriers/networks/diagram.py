@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from core.diagrams import Arrow, Bar, Box, Diagram
+from core.drawing.diagrams import Arrow, Bar, Box, Diagram
 from riskcalc import networks
 
 MOST_PER_LAYER = 7  # As many as a page's width holds.

@@ -8,10 +8,10 @@ from barriers.networks.evidence import Entry, Fault
 from barriers.networks.models import Finding, Network
 from core.errors import InputError
 from core.intake import Problem
-from core.services import lock_record
 from core.tables import Incoming, Load, RecordTable, Refused
 from core.tables.columns import as_text
 from core.tables.loading import RowChange
+from core.tables.services import lock_record
 from core.tables.writing import Writer
 from riskcalc import networks
 

@@ -3,17 +3,16 @@
 from typing import Any
 
 from barriers.networks import changes, evidence, selectors, services
-from barriers.networks.evidence_loading import load_evidence as load_evidence
 from barriers.networks.models import Network
 from core.access import is_administrator
+from core.accounts.selectors import operator_of
 from core.db import fetch
 from core.errors import InputError
 from core.intake import parse_value
-from core.selectors import operator_of
-from core.services import lock_record
 from core.tables import Incoming, Load, RecordTable, Refused
 from core.tables.columns import as_text
 from core.tables.loading import RowChange
+from core.tables.services import lock_record
 from core.tables.writing import Writer
 from riskcalc import networks
 

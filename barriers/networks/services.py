@@ -12,10 +12,10 @@ from barriers.networks.evidence import Entry
 from barriers.networks.models import MAX_NAME_CHARACTERS, Finding, Network, NetworkVersion
 from core import audit
 from core.access import Actor
+from core.accounts.selectors import operator_of
 from core.errors import ConflictError, InputError
 from core.models import Organisation, SourceFile
-from core.selectors import operator_of
-from core.services import lock_record
+from core.tables.services import lock_record
 from riskcalc import networks
 
 

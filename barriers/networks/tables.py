@@ -4,11 +4,11 @@ from typing import Any
 from barriers.networks import evidence, loading, selectors
 from barriers.networks.evidence_loading import load_evidence
 from barriers.networks.models import Finding, Network
-from core.columns import optional_operator
 from core.errors import InputError
 from core.intake import Choice, Column, Integer, Number, Problem, Text
 from core.models import Result
 from core.tables import Field, Load, Query, RecordTable, Reference, ResultTable, Row, register
+from core.tables.common_columns import optional_operator
 
 LIST_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json")
 

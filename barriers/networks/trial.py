@@ -11,8 +11,8 @@ from barriers.networks import evidence
 from barriers.networks.evidence import Entry
 from barriers.networks.models import Finding
 from core.errors import InputError
-from core.forms import reason_field
 from core.intake import Number, parse_value
+from core.pages.forms import reason_field
 from core.tables.columns import as_text
 from riskcalc import networks
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from barriers.register.model import Barriers, Estimate, Leaks
+from barriers.register.estimates import Barriers, Estimate, Leaks
 from riskcalc import reliability
 from riskcalc.errors import InvalidInputError
 

@@ -1,12 +1,13 @@
-"""Reads. The ``*_inputs`` are narrow JSON for fingerprints; ``barriers.register.model`` computes from them."""
+"""Reads. The ``*_inputs`` are narrow JSON for fingerprints; ``barriers.register.estimates`` computes from them."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, prefetch_related_objects
 
+from barriers.incidents import leaks as leak_log
+from barriers.incidents.models import Incident
 from barriers.register.models import (
     BarrierTest,
     Element,
@@ -24,6 +25,7 @@ LEAK_WATCHES: dict[Any, str | None] = {
     LeakCount: "leak_counts",
     LeakExposure: "leak_exposures",
     StatedLeaks: "stated_leaks",
+    Incident: "incidents",
 }
 # The leak history is among them because its last year may be the present one.
 BARRIER_WATCHES: dict[Any, str | None] = {
@@ -37,28 +39,6 @@ BARRIER_WATCHES: dict[Any, str | None] = {
 # For ``prefetch_related`` on installations, to keep query counts constant. The selectors also work without.
 LEAK_PREFETCH = [str(lookup) for lookup in LEAK_WATCHES.values()]
 BARRIER_PREFETCH = [str(lookup) for lookup in BARRIER_WATCHES.values()]
-
-
-@dataclass(frozen=True)
-class LeakLog:
-    """Leaks that a package above this one records."""
-
-    model: Any
-    lookup: str  # From an installation to the model's rows.
-    leaks: Callable[[], QuerySet[Any]]  # The rows that count as leaks.
-    counts: Callable[[Any], list[list[Any]]]  # An installation's, as ``leak_counts`` gives them, with its years of 0.
-
-
-_logs: list[LeakLog] = []
-
-
-def register_leak_log(log: LeakLog) -> None:
-    """Call it before the calculations are imported, since they copy the watches."""
-    if log not in _logs:
-        _logs.append(log)
-        LEAK_WATCHES[log.model] = BARRIER_WATCHES[log.model] = log.lookup
-        LEAK_PREFETCH.append(log.lookup)
-        BARRIER_PREFETCH.append(log.lookup)
 
 
 def _active(records: Iterable[Any]) -> list[Any]:
@@ -77,8 +57,7 @@ def installations_with_barriers() -> QuerySet[Installation]:
 
 
 def installations_with_leaks() -> QuerySet[Installation]:
-    logged = [log.leaks() for log in _logs]
-    return _having(LeakCount, LeakExposure, StatedLeaks, also=logged).prefetch_related(*LEAK_PREFETCH)
+    return _having(LeakCount, LeakExposure, StatedLeaks, also=[leak_log.counted()]).prefetch_related(*LEAK_PREFETCH)
 
 
 def barrier_inputs(installation: Any) -> dict[str, Any]:
@@ -149,7 +128,7 @@ def years_from_log(entered: list[list[Any]], logged: list[list[Any]]) -> set[int
 def leak_counts(installation: Any) -> list[list[Any]]:
     """Year, size, phase and number of leaks. Every calculation reads counts here. An unknown class is ""."""
     entered = entered_counts(installation)
-    logged = [row for log in _logs for row in log.counts(installation)]
+    logged = leak_log.counts(installation)
     years = years_from_log(entered, logged)
     return sorted([row for row in entered if row[0] not in years] + [row for row in logged if row[0] in years])
 

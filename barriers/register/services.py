@@ -4,7 +4,7 @@ from barriers.register.models import Element, Function, System
 from core import audit
 from core.access import Actor
 from core.errors import InputError
-from core.services import lock_record
+from core.tables.services import lock_record
 from core.text import fold
 from installations.models import Installation
 

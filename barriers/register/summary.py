@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from barriers.register.models import Element, System
-from core.charts import Chart, Limit, Series
+from core.drawing.charts import Chart, Limit, Series
 from core.models import Result
 from installations.models import Installation
 

@@ -10,12 +10,12 @@ from django.utils import timezone
 
 from barriers.register import leak_tables, result_tables, selectors, services  # noqa: F401 (they register themselves)
 from barriers.register.columns import ASSUMED, GROUP, SOURCE, YEAR
-from barriers.register.model import Barriers, StructureError, UnknownError
+from barriers.register.estimates import Barriers, StructureError, UnknownError
 from barriers.register.models import MAX_TESTS, BarrierTest, Element, Function, Member, StatedPfd, System
-from core.columns import LONG_TEXT, minor
 from core.errors import InputError
 from core.intake import Boolean, Choice, Column, Integer, Number, Text
 from core.tables import Field, Load, RecordTable, Reference, register
+from core.tables.common_columns import LONG_TEXT, minor
 from core.text import fold
 from installations.models import Installation
 from installations.tables import INSTALLATION

@@ -14,8 +14,8 @@ from barriers.register.calculations import BARRIER_PFD, LEAK_FREQUENCY
 from barriers.register.models import Element, System
 from barriers.register.summary import BarrierSummary, findings, leak_context
 from core import audit, calculations
-from core.forms import RetireForm
 from core.pages import OverviewColumn, Panel, overview_column, panel
+from core.pages.forms import RetireForm
 from core.tables import ModelTable
 from core.views.lookup import Request, changeable_record, visible_table
 from core.views.posting import posted, refusals_shown

@@ -14,7 +14,7 @@ from benchmarks.faults.site import SIMULATION, WORKER, Site
 from benchmarks.faults.trial import Trial
 from core.db import fetch
 from core.models import User
-from core.queue import send
+from core.work.queue import send
 from riskregister.celery import app
 
 LAST_COPIES_S = 30

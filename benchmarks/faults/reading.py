@@ -14,7 +14,7 @@ from core.calculations.status import statuses
 from core.db import _space, fetch, snapshot
 from core.models import DispatchCursor, Job, Message, Part, Result, SourceFile
 from reports.schedules.models import ScheduledReport
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 
 
 class Holder(NamedTuple):

@@ -12,7 +12,7 @@ import redis
 from django.db import connection
 
 from benchmarks.faults import inputs
-from core.accounts import generate_password, save_user
+from core.accounts.services import generate_password, save_user
 from core.models import Organisation, User
 from riskregister import startup
 from riskregister.embedded import Home, Postgres, Service, Valkey, stop_all

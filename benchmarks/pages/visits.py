@@ -7,8 +7,9 @@ from urllib.parse import parse_qs, urlsplit
 
 from django.urls import Resolver404, URLResolver, get_resolver, resolve, reverse
 
-from core import pages, tables
+from core import tables
 from core.models import User
+from core.pages import panels
 from core.tables import ModelTable, RecordTable
 
 # Routes that answer with a file, with data or with a redirect, and those that only take a form.
@@ -59,7 +60,7 @@ def declared(user: User) -> Iterator[Visit]:
         if isinstance(table, RecordTable) and table.can_change(user):
             found.append((reverse("core:create", args=[table.name]), ""))
         if isinstance(table, ModelTable):
-            tabs = pages.record_tabs(table.model)
+            tabs = panels.record_tabs(table.model)
             pks = table.visible(user).order_by("pk").values_list("pk", flat=True)[: min(len(tabs), 2)]
             found += [
                 (reverse("core:detail", args=[table.name, pk], query={"tab": tab} if tab else {}), str(number))

@@ -14,9 +14,10 @@ from accidents.models import Accident, AccidentType, Location, ShipCategory
 from benchmarks.harness import CASES
 from core import audit, tables
 from core.access import System
-from spills.models import BudgetSet, Scenario
-from spills.runs import RUN, SEA_COMPARTMENTS
-from spills.services import store_budget_set
+from spills.budgets.models import BudgetSet
+from spills.budgets.runs import RUN, SEA_COMPARTMENTS
+from spills.budgets.services import store_budget_set
+from spills.scenarios.models import Scenario
 
 ACTOR = System("benchmark")
 AUTHORITY = "Generated Authority"

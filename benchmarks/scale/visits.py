@@ -8,15 +8,16 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from benchmarks.scale.generated import PER_OPERATOR, installation_name
-from core import pages, tables
+from core import tables
 from core.intake import Choice
 from core.models import Result, User
+from core.pages import panels
 from core.tables import ModelTable, Table
 from core.tables.columns import is_listed
 from installations.models import Installation, SeaArea
 from reports.submissions.models import Submission
-from spills.calculations import RISK_INDEXES
-from spills.models import Scenario
+from spills.risk.calculations import RISK_INDEXES
+from spills.scenarios.models import Scenario
 
 RECORDS = 5  # Of each kind, for each user.
 SEARCH = "Field 0003"
@@ -44,7 +45,7 @@ def _own(user: User) -> list[Installation]:
 def _of_installations(user: User) -> Iterator[Visit]:
     for each in [*_own(user), *Installation.objects.restrict(user).filter(name="Prudence")]:
         kind = "Installation with a drift study" if each.name == "Prudence" else "Installation"
-        for tab in pages.record_tabs(Installation):
+        for tab in panels.record_tabs(Installation):
             url = _url("core:detail", "installations", each.pk, **({"tab": tab} if tab else {}))
             yield Visit(f"{kind}, {'other tabs' if tab else 'first tab'}", url, f"{each} {tab}", polled=not tab)
         scenario = Scenario.objects.filter(installation=each).earliest("pk")
@@ -77,7 +78,7 @@ def _of_tables(user: User) -> Iterator[Visit]:
         yield Visit("API list", f"/api/v1/tables/{table.name}/rows?{urlencode({'page_size': 50})}", table.name)
         if isinstance(table, ModelTable) and table.model not in (Installation, Scenario):
             for pk in table.visible(user).order_by("pk").values_list("pk", flat=True)[:1]:
-                for tab in pages.record_tabs(table.model):
+                for tab in panels.record_tabs(table.model):
                     url = _url("core:detail", table.name, pk, **({"tab": tab} if tab else {}))
                     yield Visit("Other record, with its history", url, f"{table.name} {tab}")
     for name, value in {"table": "scenarios", "user": "benchmark", "time__lte": "2100-01-01"}.items():

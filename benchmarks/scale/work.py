@@ -17,11 +17,12 @@ from core.calculations.confirming import confirm
 from core.calculations.dispatch import sweep
 from core.db import fetch
 from core.models import ConfirmationCursor, Job, Result
-from core.services import save_record
+from core.tables.services import save_record
 from riskregister.embedded.presence import wait_until
-from spills.calculations import RISK_INDEXES
-from spills.models import BudgetSet, Scenario
-from spills.summary import Summary
+from spills.budgets.models import BudgetSet
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.summary import Summary
+from spills.scenarios.models import Scenario
 
 EDITS = 10
 EXPORTED = ("oil-budgets", "audit", "accidents")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from controls.costs import model, selectors, summary
+from controls.costs import pricing, selectors, summary
 from controls.costs.calculations import EXPECTED_COST
 from core import calculations
 from core.access import Actor
@@ -10,7 +10,7 @@ from core.calculations import Status
 from core.errors import InputError
 from installations.models import SeaArea
 from shipping.risk import selectors as shipping
-from spills.indexes import groups
+from spills.risk.indexes import groups
 from spills.sea_areas import totals
 from spills.sea_areas.frequencies import LOCATION
 
@@ -19,7 +19,7 @@ from spills.sea_areas.frequencies import LOCATION
 class AreaCost:
     statuses: list[Status]
     parts: list[tuple[str, str, float | None]] = field(default_factory=list)  # Kind, name and USD a year.
-    used: list[model.Function] = field(default_factory=list)
+    used: list[pricing.Function] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     complete: bool = True
 
@@ -29,7 +29,7 @@ class AreaCost:
 
     @property
     def functions(self) -> list[dict[str, object]]:
-        return summary.described(model.distinct(self.used))
+        return summary.described(pricing.distinct(self.used))
 
     @property
     def rows(self) -> list[tuple[str, float | None]]:
@@ -63,17 +63,17 @@ def area_cost(ships: Status | None, area: SeaArea | None, actor: Actor) -> AreaC
         sources = totals.without_platforms(shipping.sources_of(ships.result, area), own, found.notices)
         try:
             inputs = selectors.cost_inputs(area)
-            _add_ships(found, model.cost_of(model.ship_spills(sources, inputs), inputs))
+            _add_ships(found, pricing.cost_of(pricing.ship_spills(sources, inputs), inputs))
         except InputError as error:
             found.leave_out("ships", str(error))
         found.notices += shipping.notices(ships.result.output)
     elif ships:
         found.leave_out("ships", ships.error)
-    found.notices = list(dict.fromkeys(found.notices + model.price_notices(found.used)))
+    found.notices = list(dict.fromkeys(found.notices + pricing.price_notices(found.used)))
     return found
 
 
-def _add_ships(found: AreaCost, cost: model.Cost) -> None:
+def _add_ships(found: AreaCost, cost: pricing.Cost) -> None:
     for substance in dict.fromkeys(line.spill.substance for line in cost.lines):
         usd = summary.total(line.usd_per_year for line in cost.lines if line.spill.substance == substance)
         found.parts.append(("ships", substance, usd))

@@ -3,14 +3,15 @@ from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 
-from controls.costs import model, selectors
+from controls.costs import pricing, selectors
 from core.calculations import Calculation, register, require
 from installations.models import Installation
-from spills.calculations import RISK_INDEXES
-from spills.indexes import RELEASED, RESPONSES, ScenarioInput, groups
-from spills.models import Scenario
-from spills.notices import frequency_notices, study_notices
-from spills.selectors import assessed_installations, runs_by_checksum
+from spills.budgets.selectors import runs_by_checksum
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.indexes import RELEASED, RESPONSES, ScenarioInput, groups
+from spills.risk.notices import frequency_notices, study_notices
+from spills.risk.selectors import assessed_installations
+from spills.scenarios.models import Scenario
 
 EXPECTED_COST = "expected-cost"
 PRICED = ("code", "category", "frequency_per_year", "rate_t_per_day", "duration_h", "budgets", "outdated")
@@ -35,7 +36,7 @@ class ExpectedCost(Calculation[Installation]):
         oils = {each.code: each.oil.name for each in subject.priced_scenarios}
         frozen, used, by_fate = [], [], []
         for scenario in scenarios:
-            chosen = model.functions_for(model.scenario_spill(scenario, oils[scenario.code], {}), costs)
+            chosen = pricing.functions_for(pricing.scenario_spill(scenario, oils[scenario.code], {}), costs)
             needs_runs = any(each["compartment"] != RELEASED for each in chosen)
             narrow = replace(scenario, category="", outdated=[], budgets=scenario.budgets if needs_runs else {})
             frozen.append({"oil": oils[scenario.code], "scenario": {name: getattr(narrow, name) for name in PRICED}})
@@ -54,7 +55,9 @@ class ExpectedCost(Calculation[Installation]):
         responds = any("yes" in scenario.budgets for scenario, _ in scenarios)
         output = {}
         for response in RESPONSES if responds else RESPONSES[:1]:
-            cost = model.cost_of([model.scenario_spill(*each, runs, response) for each in scenarios], inputs["costs"])
+            cost = pricing.cost_of(
+                [pricing.scenario_spill(*each, runs, response) for each in scenarios], inputs["costs"]
+            )
             output[response] = {
                 "usd_per_year": cost.usd_per_year,
                 "complete": cost.complete,
@@ -65,7 +68,7 @@ class ExpectedCost(Calculation[Installation]):
         return output
 
 
-def _stored(line: model.Line, functions: list[model.Function]) -> dict[str, Any]:
+def _stored(line: pricing.Line, functions: list[pricing.Function]) -> dict[str, Any]:
     return {
         "scenario": line.spill.label,
         "oil": line.spill.oil,

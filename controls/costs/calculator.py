@@ -5,13 +5,14 @@ from typing import Any
 
 from django import forms
 
-from controls.costs import model, selectors, summary
+from controls.costs import pricing, selectors, summary
 from core.access import Actor
 from core.errors import InputError
 from core.intake import Number, parse_value
 from installations.models import SeaArea
-from riskcalc.shipping.spills import SUBSTANCES
-from spills.models import MAX_FREQUENCY_PER_YEAR, Oil
+from riskcalc.shipping.outflow.spills import SUBSTANCES
+from spills.oils.models import Oil
+from spills.scenarios.models import MAX_FREQUENCY_PER_YEAR
 
 ROUNDING = 0.005  # By which typed probabilities may miss 1.
 
@@ -64,8 +65,10 @@ def rate_cost(
     inputs = selectors.operator_inputs(actor.organisation_id)
     inputs["here"] = selectors.areas_around(area, inputs)
     name = oil.name if oil else ""
-    spills = [model.Spill(rate * share, mass, name, label="these spills", substance=substance) for mass, share in sizes]
-    cost = model.cost_of(spills, inputs)
+    spills = [
+        pricing.Spill(rate * share, mass, name, label="these spills", substance=substance) for mass, share in sizes
+    ]
+    cost = pricing.cost_of(spills, inputs)
     return {
         "cost": cost,
         "usd_per_year": summary.total(line.usd_per_year for line in cost.lines),

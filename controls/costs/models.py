@@ -3,7 +3,7 @@ from django.db.models.functions import Lower
 
 from core.models import Shareable
 from installations.models import SeaArea
-from spills.models import Oil
+from spills.oils.models import Oil
 
 
 class SpillCost(Shareable):

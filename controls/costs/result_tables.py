@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from controls.costs import model, summary
+from controls.costs import pricing, summary
 from controls.costs.areas import area_cost
 from controls.costs.calculations import EXPECTED_COST
 from core import calculations
@@ -12,11 +12,11 @@ from core.intake import Boolean, Choice, Column, Number, Raw, Text
 from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
 from shipping.risk.tables import AREA, SCENARIO, ShipTable, places
-from spills.indexes import COMPARTMENTS, RESPONSES
-from spills.models import TOTAL
+from spills.risk.indexes import COMPARTMENTS, RESPONSES
+from spills.scenarios.models import TOTAL
 from spills.sea_areas.totals import installations_in
 
-COMPONENTS = Choice((model.TOTAL, *model.PARTS), {"clean_up": "cleanup"})
+COMPONENTS = Choice((pricing.TOTAL, *pricing.PARTS), {"clean_up": "cleanup"})
 EXPECTED = Column("expected_usd_per_year", Number(unit="USD/year"), required=False, label="Expected cost")
 COMPLETE = Column("complete", Boolean(), help="No if some spills could not be priced, so that the cost is too low.")
 
@@ -53,12 +53,12 @@ class ExpectedCosts(ResultTable):
                 yield {
                     "scenario": line["scenario"],
                     "response": response,
-                    "component": function["component"] if function else model.TOTAL,
+                    "component": function["component"] if function else pricing.TOTAL,
                     "compartment": function and function["compartment"],
                     "expected_usd_per_year": line["usd_per_year"],
                     "frequency_per_year": line.get("frequency_per_year"),
                     "usd_per_spill": line.get("usd_per_spill"),
-                    "cost_function": "; ".join(map(model.title, used)),
+                    "cost_function": "; ".join(map(pricing.title, used)),
                     "price_year": " ".join(sorted({str(each["usd_year"] or "unstated") for each in used})),
                     "complete": line["usd_per_year"] is not None if function else case["complete"],
                 }
@@ -102,7 +102,9 @@ class SeaAreaCosts(ShipTable):
                         "name": name,
                         "expected_usd_per_year": usd,
                         "complete": found.complete,
-                        "cost_functions": "; ".join(map(model.title, model.distinct(found.used))) if whole else None,
+                        "cost_functions": "; ".join(map(pricing.title, pricing.distinct(found.used)))
+                        if whole
+                        else None,
                         "notices": " ".join(found.notices) if whole else None,
                         "status": status.state.value,
                         "fingerprint": status.latest and status.latest.fingerprint,

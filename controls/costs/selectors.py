@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from controls.costs import model
+from controls.costs import pricing
 from controls.costs.models import Conversion, SpillCost
 from core.calculations import shared
 from core.errors import InputError
@@ -13,7 +13,7 @@ from core.models import Audited
 from installations import areas
 from installations.models import Installation, SeaArea
 from riskcalc.costs import CostFunction
-from spills.models import Oil
+from spills.oils.models import Oil
 
 WATCHES: Mapping[type[Audited] | str, str | None] = {SpillCost: None, Conversion: None, SeaArea: None, Oil: None}
 MAX_PAIRS = 200
@@ -86,12 +86,12 @@ def cost_inputs(subject: Installation | SeaArea | None) -> dict[str, Any]:
     """JSON for ``model.cost_of``. A sea area, or None for all waters, has the shared functions only."""
     if isinstance(subject, Installation):
         inputs = shared(("costs", subject.operator_id), lambda: operator_inputs(subject.operator_id))
-        return inputs | {"here": list(model.areas_at(inputs, subject.latitude, subject.longitude)[0])}
+        return inputs | {"here": list(pricing.areas_at(inputs, subject.latitude, subject.longitude)[0])}
     inputs = operator_inputs(None)
     return inputs | {"here": areas_around(subject, inputs)}
 
 
-def areas_around(area: SeaArea | None, inputs: model.Inputs) -> list[str]:
+def areas_around(area: SeaArea | None, inputs: pricing.Inputs) -> list[str]:
     """The areas with a cost function that hold all of this one, but for slivers along a common border."""
     if area is None or not area.outline:
         return []

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from controls.costs import model
+from controls.costs import pricing
 from core.formatting import as_entered
 from core.models import Result
-from spills.indexes import RELEASED
+from spills.risk.indexes import RELEASED
 
 
-def formula(function: model.Function) -> str:
+def formula(function: pricing.Function) -> str:
     shape = function["function"]
     if shape["points"]:
         text = "; ".join(f"{as_entered(mass)} t: {as_entered(cost)}" for mass, cost in shape["points"])
@@ -21,7 +21,7 @@ def formula(function: model.Function) -> str:
     return f"{as_entered(shape['fixed'])} + " * bool(shape["fixed"]) + text
 
 
-def described(functions: Iterable[model.Function]) -> list[dict[str, Any]]:
+def described(functions: Iterable[pricing.Function]) -> list[dict[str, Any]]:
     found = []
     for each in functions:
         money = f"{each['currency']} of {each['price_year'] or 'an unstated year'}"
@@ -30,7 +30,7 @@ def described(functions: Iterable[model.Function]) -> list[dict[str, Any]]:
         mass = "released mass" if each["compartment"] == RELEASED else each["compartment"].replace("_", " ") + " mass"
         oil = each["oil"] or each["substance"].replace("_", " ") or "any oil"
         scope = f"{each['component'].capitalize()} cost of the {mass}; {each['area'] or 'all waters'}; {oil}"
-        found.append({**each, "title": model.title(each), "formula": formula(each), "money": money, "scope": scope})
+        found.append({**each, "title": pricing.title(each), "formula": formula(each), "money": money, "scope": scope})
     return found
 
 
@@ -79,5 +79,5 @@ class Summary:
         whole, rows = self.without["usd_per_year"], lines(self.without)
         for row, responded in zip(rows, (self.with_response or self.without)["lines"], strict=True):
             row["share"] = row["usd_per_year"] / whole if whole and row["usd_per_year"] is not None else None
-            row |= {"with_usd_per_year": responded["usd_per_year"], "title": model.title(row["function"])}
+            row |= {"with_usd_per_year": responded["usd_per_year"], "title": pricing.title(row["function"])}
         return sorted(rows, key=lambda row: -(row["usd_per_year"] or 0))

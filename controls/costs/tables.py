@@ -8,22 +8,18 @@ from django.db.models import Q
 
 from controls.costs import selectors
 from controls.costs.models import Conversion, SpillCost
-from controls.costs.result_tables import COMPLETE as COMPLETE
 from controls.costs.result_tables import COMPONENTS
-from controls.costs.result_tables import EXPECTED as EXPECTED
-from controls.costs.result_tables import ExpectedCosts as ExpectedCosts
-from controls.costs.result_tables import SeaAreaCosts as SeaAreaCosts
 from core.access import Actor
-from core.columns import optional_operator
+from core.accounts.selectors import operator_of
 from core.errors import InputError
 from core.intake import Choice, Column, Integer, Number, Text
-from core.selectors import operator_of
 from core.tables import Field, Incoming, Load, Query, RecordTable, Reference, register
+from core.tables.common_columns import optional_operator
 from installations.models import SeaArea
 from riskcalc.costs import FORMS, MAX_EXPONENT, CostFunction
-from riskcalc.shipping.spills import SUBSTANCES
-from spills.indexes import COMPARTMENTS
-from spills.models import Oil
+from riskcalc.shipping.outflow.spills import SUBSTANCES
+from spills.oils.models import Oil
+from spills.risk.indexes import COMPARTMENTS
 
 OPERATOR = optional_operator("Without one it is shared with every operator.")
 AMOUNT, YEAR = Number(minimum=0, maximum=selectors.MAX_AMOUNT), Integer(1900, 2200)

@@ -13,18 +13,18 @@ from controls.designs.differences import differences
 from core import calculations
 from core.access import Actor
 from core.calculations import Status
-from core.charts import Chart, Series
+from core.drawing.charts import Chart, Series
 from core.formatting import as_entered, significant
 from core.tables.columns import as_text
 from installations.models import Installation
-from spills import notices
-from spills.calculations import RISK_INDEXES
+from spills.budgets.selectors import runs_by_checksum
 from spills.criteria import judging
 from spills.criteria.models import Criterion
 from spills.criteria.selectors import ACCEPTANCE
-from spills.indexes import MEASURES, RELEASED_MASS, Measure, groups, stored_indexes
-from spills.selectors import runs_by_checksum
-from spills.summary import measure_label
+from spills.risk import notices
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.indexes import MEASURES, RELEASED_MASS, Measure, groups, stored_indexes
+from spills.risk.summary import measure_label
 
 CALCULATIONS = (RISK_INDEXES, ESCALATION, EXPECTED_COST, ACCEPTANCE)
 LARGE_T = (100, 1000, 10_000)

@@ -10,7 +10,8 @@ from core.tables import Filter, Query, RecordTable
 from core.tables.columns import as_text
 from core.text import fold
 from installations.models import Installation
-from spills.selectors import code_order, loaded_sets
+from spills.budgets.selectors import loaded_sets
+from spills.scenarios.selectors import code_order
 
 PRESENT, ABSENT = "present", "absent"
 

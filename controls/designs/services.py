@@ -7,16 +7,17 @@ from django.apps import apps
 from django.db import IntegrityError
 from django.db.models import QuerySet
 
+from barriers.incidents.models import Incident
 from barriers.register.models import LeakCount
 from barriers.register.selectors import leak_counts
 from core import audit, tables
 from core.access import Actor
 from core.errors import InputError
 from core.models import Record
-from core.services import lock_record, record_texts, save_record
+from core.tables.services import lock_record, record_texts, save_record
 from installations.models import Installation
-from spills.models import BudgetSet
-from spills.selectors import loaded_sets
+from spills.budgets.models import BudgetSet
+from spills.budgets.selectors import loaded_sets
 
 
 def parts() -> Iterator[tuple[type[Record], str]]:
@@ -25,7 +26,7 @@ def parts() -> Iterator[tuple[type[Record], str]]:
     Control options, decisions and incidents are about the original, so they stay with it.
     """
     for model in apps.get_models():
-        if not issubclass(model, Record) or model._meta.app_label in ("controls", "reports"):
+        if not issubclass(model, Record) or model._meta.app_label in ("controls", "reports") or model is Incident:
             continue
         if model.owner.endswith("installation__operator"):
             yield model, model.owner.removesuffix("__operator")

@@ -24,10 +24,10 @@ from shipping.risk import selectors as ships
 from shipping.risk.calculations import SHIP_MODEL, SHIP_SPILLS, ShipModel
 from simulation.response.models import Plan
 from simulation.studies.models import Study
-from spills.calculations import RISK_INDEXES
-from spills.indexes import ScenarioInput
-from spills.models import Scenario
-from spills.notices import study_notices
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.indexes import ScenarioInput
+from spills.risk.notices import study_notices
+from spills.scenarios.models import Scenario
 
 NO_SCENARIOS = "There are no spill scenarios, so only the entered fatalities and other benefits count."
 

@@ -9,16 +9,16 @@ from django.db.models import QuerySet
 from controls.costs import selectors as costs
 from controls.options import selectors
 from controls.options.models import OPTION_DRIFT, ControlOption
-from core import blobs
 from core.calculations import SplitCalculation, register
+from core.files import blobs
 from riskcalc.reliability import Floats
 from simulation.response.selectors import plan_spec
 from simulation.studies import runs
 from simulation.studies.calculations import WithResponse, simulated_scenarios
 from simulation.studies.setup import Setup
-from spills.indexes import RELEASED
-from spills.models import Scenario
-from spills.runs import SEA_COMPARTMENTS
+from spills.budgets.runs import SEA_COMPARTMENTS
+from spills.risk.indexes import RELEASED
+from spills.scenarios.models import Scenario
 
 
 def prices_compartments(cost_inputs: Mapping[str, Any]) -> bool:

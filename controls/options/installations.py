@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from controls.costs.model import Function, Spill, cost_of, functions_for
+from controls.costs.pricing import Function, Spill, cost_of, functions_for
 from controls.options import drift
 from controls.options.ranking import Frozen, Risk, product, rank, total
 from core.text import fold
 from riskcalc.options import Members
-from spills.barrier_frequency import followed, frequency_with
-from spills.indexes import RELEASED
-from spills.notices import listed
-from spills.runs import SEA_COMPARTMENTS
-from spills.selectors import runs_by_checksum
+from spills.budgets.runs import SEA_COMPARTMENTS
+from spills.budgets.selectors import runs_by_checksum
+from spills.risk.indexes import RELEASED
+from spills.risk.notices import listed
+from spills.scenarios.barrier_frequency import followed, frequency_with
 
 TODAY, NO_RESPONSE = "today", "no"  # In place of the checksum of an option's runs.
 ALTERNATIVES = {"plan": "the response plan", "oil": "the oil", "area": "the location"}

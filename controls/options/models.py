@@ -8,7 +8,7 @@ from core.models import Record
 from installations.models import Installation, SeaArea
 from riskcalc import options
 from simulation.response.models import Plan
-from spills.models import Oil
+from spills.oils.models import Oil
 
 RANKING, AREA_RANKING = "control-ranking", "sea-area-ranking"  # The names of calculations.
 OPTION_DRIFT, AREA_RUNS = "control-drift", "sea-area-measure-runs"

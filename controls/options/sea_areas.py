@@ -6,7 +6,7 @@ from functools import cache
 from itertools import combinations
 from typing import Any
 
-from controls.costs.model import Spill, cost_of, ship_spills
+from controls.costs.pricing import Spill, cost_of, ship_spills
 from controls.options.models import AreaOption
 from controls.options.ranking import Frozen, Risk, product, rank
 from core.calculations import calculation

@@ -20,7 +20,7 @@ from core.formatting import as_entered
 from core.text import fold, suggestion
 from installations.models import Installation, SeaArea
 from riskcalc.options import CATS_USD_PER_T, FATALITY_USD
-from spills.models import TOTAL, Scenario
+from spills.scenarios.models import TOTAL, Scenario
 
 Place = Installation | SeaArea
 

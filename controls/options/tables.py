@@ -16,16 +16,16 @@ from controls.options.models import (
     Thresholds,
 )
 from controls.options.result_tables import GROUP, USD, USD_A_YEAR
-from core.columns import LONG_TEXT, minor
 from core.errors import InputError
 from core.intake import Boolean, Choice, Column, Date, DateTime, Integer, Kind, Number, Text
 from core.tables import Field, RecordTable, Reference, register
+from core.tables.common_columns import LONG_TEXT, minor
 from installations.models import SeaArea
 from installations.tables import INSTALLATION, SEA_AREA
-from riskcalc.shipping.measures import MEASURES
-from riskcalc.shipping.traffic import SHIP_TYPES
+from riskcalc.shipping.mitigation.measures import MEASURES
+from riskcalc.shipping.routes.traffic import SHIP_TYPES
 from simulation.response.models import Plan
-from spills.models import Oil
+from spills.oils.models import Oil
 
 Problems = Iterator[tuple[str, str]]
 SHARE, FACTOR = Number(minimum=0, maximum=1), Number(minimum=0, maximum=MAX_FACTOR)

@@ -8,7 +8,7 @@ from django.db import Error, transaction
 from core.access import Actor
 from core.db import fetch
 from core.errors import InputError
-from core.queue import wake
+from core.work.queue import wake
 
 MAX_REASON_CHARACTERS = 2000
 _SETTINGS = ["riskregister.user", "riskregister.channel", "riskregister.reason"]

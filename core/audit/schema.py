@@ -6,8 +6,7 @@ from typing import Any
 from django.apps import apps
 from django.db import connection, transaction
 
-from core import dbroles
-from core.db import fetch
+from core.db import fetch, roles
 from core.models import Audited
 
 # What an event's hash covers. Changing it would break every existing chain.
@@ -99,7 +98,7 @@ def install() -> None:
     for model in audited_models():
         if model._meta.db_table in tables:
             _record_upgrade(model, is_new=(model._meta.db_table, "audit_record") not in earlier)
-    dbroles.keep_grants()
+    roles.keep_grants()
 
 
 def _record_upgrade(model: type[Audited], *, is_new: bool) -> None:

@@ -7,12 +7,13 @@ from typing import Any
 
 from django.db import connection
 
-from core import blobs, progress
 from core.audit import schema
 from core.audit.trail import Head, head
 from core.db import snapshot
 from core.errors import InputError
+from core.files import blobs
 from core.models import SourceFile
+from core.work import progress
 
 MAX_FINDINGS = 100
 MIN_ANCHOR_DIGITS = 12

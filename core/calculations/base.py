@@ -68,7 +68,7 @@ class SplitCalculation(Calculation[S]):
         raise NotImplementedError
 
     def combine(self, inputs: dict[str, Any], outputs: Iterator[bytes]) -> dict[str, Any]:
-        """The output from the parts' outputs, in the order of ``parts``. Keep bulk data with ``core.blobs``."""
+        """The output from the parts' outputs, in the order of ``parts``. Keep bulk data with ``core.files.blobs``."""
         raise NotImplementedError
 
     def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:

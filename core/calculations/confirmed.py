@@ -18,7 +18,7 @@ from django.utils import timezone
 from core.audit.moments import MOST_EVENTS, settled_head
 from core.audit.schema import audited_models
 from core.calculations.base import calculations
-from core.calculations.units import Changes, changes_between
+from core.calculations.owners import Changes, changes_between
 from core.db import fetch
 from core.models import Confirmation, ConfirmationCursor
 

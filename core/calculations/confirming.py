@@ -10,10 +10,10 @@ from django.db.models import F
 from core.audit.moments import settled_head
 from core.calculations import confirmed
 from core.calculations.base import Calculation, calculations
+from core.calculations.owners import units
 from core.calculations.reading import one_reading
 from core.calculations.status import Status, judged_so_far, statuses
 from core.calculations.tracking import tracking
-from core.calculations.units import units
 from core.db import lease, snapshot
 from core.models import Confirmation, ConfirmationCursor, Job
 

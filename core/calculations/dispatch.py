@@ -16,7 +16,7 @@ from core.calculations.base import Calculation, SplitCalculation, calculations, 
 from core.calculations.status import State, Status, statuses
 from core.db import fetch
 from core.models import DispatchCursor, Job, Result
-from core.queue import send, wake
+from core.work.queue import send, wake
 
 RESEND_AFTER = timedelta(seconds=10)
 SWEEP_BATCH = 100

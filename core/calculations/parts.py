@@ -9,12 +9,11 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
-from core import outages
 from core.calculations.base import SplitCalculation, calculation, calculations, to_json
 from core.calculations.status import MAX_ATTEMPTS, PART_LEASE, cause, worker_died
-from core.db import lease, leased
+from core.db import lease, leased, outages
 from core.models import Job, Part
-from core.queue import send
+from core.work.queue import send
 
 logger = logging.getLogger(__name__)
 CANDIDATES = 20

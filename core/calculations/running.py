@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import F
 from django.db.models.functions import Greatest
 
-from core import audit, outages, progress
+from core import audit
 from core.access import System
 from core.calculations import parts
 from core.calculations.base import SplitCalculation, calculations, prepare_subjects, to_json
@@ -22,9 +22,10 @@ from core.calculations.status import (
     statuses,
     worker_died,
 )
-from core.db import lease, snapshot
+from core.db import lease, outages, snapshot
 from core.errors import InputError
 from core.models import Audited, Job, Part, Result
+from core.work import progress
 
 MAX_ROUNDS = 20
 WORKER = System("riskregister", channel="worker")

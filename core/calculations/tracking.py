@@ -12,7 +12,7 @@ from django.apps import apps
 from django.db import connection
 
 from core.calculations.base import Calculation, calculation
-from core.calculations.units import results_of, unit_of
+from core.calculations.owners import results_of, unit_of
 from core.models import Audited, FileChunk, Job, Part, Result
 
 _BOOKKEEPING = {model._meta.db_table for model in (Result, Job, Part)}

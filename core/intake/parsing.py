@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from core import progress
 from core.errors import InputError
 from core.intake import limits
 from core.intake.headings import Match, Vocabulary
@@ -20,6 +19,7 @@ from core.intake.text import as_text, quote
 from core.intake.units import SAME
 from core.intake.values import Context, check_number, read_values
 from core.text import suggestion
+from core.work import progress
 
 _MISSING = "a value is required"
 _TYPO_LIKENESS, _HINT_LIKENESS = 0.82, 0.6

@@ -11,7 +11,7 @@ from django.core.mail import EmailMessage
 from django.db import Error, transaction
 from django.utils import timezone
 
-from core import blobs
+from core.files import blobs
 from core.models import Message
 
 logger = logging.getLogger(__name__)

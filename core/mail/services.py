@@ -7,10 +7,11 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models.functions import Now
 
-from core import audit, blobs
+from core import audit
 from core.errors import InputError
+from core.files import blobs
 from core.models import Message, User
-from core.queue import send
+from core.work.queue import send
 
 MAX_SUBJECT_CHARACTERS = 250
 MAX_KEY_CHARACTERS = 200

@@ -11,8 +11,8 @@ from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from core import blobs
 from core.errors import InputError
+from core.files import blobs
 from core.mail import selectors, services
 from core.models import Message
 from core.views.lookup import Request

@@ -12,11 +12,11 @@ from typing import Any, BinaryIO
 
 from django.core.management import BaseCommand, CommandParser
 
-from core import progress
 from core.access import System
 from core.errors import InputError
 from core.management.parsing import Parser
-from core.text import printable as printable
+from core.text import printable
+from core.work import progress
 
 DJANGO_OPTIONS = {"verbosity", "settings", "pythonpath", "no_color", "force_color", "skip_checks", "version"}
 

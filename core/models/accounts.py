@@ -11,8 +11,8 @@ from django.db import models, transaction
 from django.db.models.functions import Lower
 
 from core.access import NOTHING, Action, Actor, RestrictedQuerySet, Role, is_administrator
+from core.accounts.signals import credentials_reset
 from core.models.records import Audited, Record
-from core.signals import credentials_reset
 
 
 class Organisation(Record):

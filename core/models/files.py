@@ -12,7 +12,7 @@ from core.models.records import Audited
 
 
 class FileChunk(models.Model):
-    """A piece of a file in ``core.storage.DatabaseStorage``."""
+    """A piece of a file in ``core.files.storage.DatabaseStorage``."""
 
     name = models.CharField(max_length=255)
     number = models.PositiveIntegerField()

@@ -8,8 +8,8 @@
 
 from core.tables.base import Row, Rows, Table, register, table, table_of, tables
 from core.tables.columns import Field, Reference
+from core.tables.listings import ModelTable
 from core.tables.loading import Load, LoadReport, Refused, load
-from core.tables.model import ModelTable
 from core.tables.query import Filter, Query
 from core.tables.records import Incoming, RecordTable
 from core.tables.results import ResultTable

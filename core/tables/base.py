@@ -162,6 +162,6 @@ def table(name: str) -> Table:
 
 def table_of(model: type[Audited]) -> Table | None:
     """The first table that lists this model's rows."""
-    from core.tables.model import ModelTable
+    from core.tables.listings import ModelTable
 
     return next((each for each in _registry.values() if isinstance(each, ModelTable) and each.model is model), None)

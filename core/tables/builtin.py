@@ -7,7 +7,7 @@ from core.intake import Choice, Column, DateTime, Integer, Raw, Text
 from core.models import Organisation, Result, SourceFile
 from core.tables.base import Row, Rows, Table, register
 from core.tables.columns import Field
-from core.tables.model import ModelTable
+from core.tables.listings import ModelTable
 from core.tables.query import ALL, Query
 from core.tables.records import RecordTable
 from core.tables.trail import AuditRows, Events, with_keys

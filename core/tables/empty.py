@@ -9,7 +9,7 @@ from core.access import Actor
 from core.intake import Text
 from core.tables.base import Table, tables
 from core.tables.columns import as_text, lookup_of
-from core.tables.model import ModelTable
+from core.tables.listings import ModelTable
 from core.tables.query import MOST_READ, Filter, Query
 from core.tables.results import ResultTable
 from core.text import fold, suggestion

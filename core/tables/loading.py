@@ -13,7 +13,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import DataError, IntegrityError, transaction
 
-from core import audit, progress
+from core import audit
 from core.access import Actor, is_administrator
 from core.db import lock_for_transaction
 from core.errors import InputError
@@ -25,6 +25,7 @@ from core.tables.base import Table
 from core.tables.columns import is_input
 from core.tables.reporting import MAX_LINES, LoadReport, Refused, RowChange
 from core.text import fold
+from core.work import progress
 
 __all__ = ["MAX_LINES", "Load", "LoadReport", "Refused", "RowChange", "file_name", "load", "storing"]
 

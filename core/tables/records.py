@@ -11,8 +11,8 @@ import pandas as pd
 from core.access import Actor
 from core.intake import Boolean, Column, Parsed, Problem
 from core.models import Record
+from core.tables.listings import ModelTable
 from core.tables.loading import Load, Refused
-from core.tables.model import ModelTable
 from core.tables.query import Query
 
 RETIRED = Column("retired", Boolean(), required=False, help="Retires or restores the record.")

@@ -10,13 +10,13 @@ from django.db.models import Field as ModelField
 from core.access import Actor
 from core.errors import InputError
 from core.intake import Column, Problem
-from core.progress import counted, task
 from core.tables.columns import Reference, as_text, path_of
 from core.tables.conversions import repeat_hint, review
 from core.tables.loading import Load, Refused, RowChange
 from core.tables.records import Incoming, RecordTable
 from core.tables.references import Resolver
 from core.text import fold
+from core.work.progress import counted, task
 
 
 @dataclass

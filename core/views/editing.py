@@ -6,11 +6,11 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from core import audit, services
+from core import audit
 from core.db import snapshot
 from core.errors import ConflictError, InputError
-from core.forms import RecordForm, RetireForm
-from core.tables import RecordTable
+from core.pages.forms import RecordForm, RetireForm
+from core.tables import RecordTable, services
 from core.views import cells, history
 from core.views.filters import parameter
 from core.views.lookup import Request, changeable_record, changeable_table, visible_table

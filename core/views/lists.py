@@ -14,12 +14,13 @@ from django.urls import reverse
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
-from core import audit, calculations, exports, pages
+from core import audit, calculations
 from core.calculations import State
 from core.errors import InputError
 from core.intake import Column, Latitude, Text
 from core.models import AuditEvent
-from core.tables import ModelTable, Query, RecordTable, Row, Table, builtin
+from core.pages import panels as pages
+from core.tables import ModelTable, Query, RecordTable, Row, Table, builtin, exports
 from core.tables.columns import is_input, is_listed, lookup_of
 from core.tables.query import MOST_READ
 from core.tables.results import STATUS

@@ -7,8 +7,8 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from core import navigation
-from core.navigation import Entry
+from core.pages import navigation
+from core.pages.navigation import Entry
 from core.tables import Table
 from core.views.lookup import Request
 

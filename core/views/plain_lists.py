@@ -10,8 +10,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.http import content_disposition_header
 
-from core import exports
 from core.intake import Column, Text
+from core.tables import exports
 
 
 @dataclass(frozen=True)

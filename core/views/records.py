@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 from core import audit, calculations, pages
 from core.models import SourceFile
 from core.pages import Panel
+from core.pages import panels as page_panels
 from core.tables import ModelTable, RecordTable
 from core.tables.columns import is_listed
 from core.views import cells, history, links, panels
@@ -30,10 +31,10 @@ GEOMETRY = ("POLYGON", "MULTIPOLYGON")  # Nobody reads coordinates, and a map sh
 def detail(request: Request, table: str, pk: int) -> HttpResponse:
     declared, user = visible_table(request, table, ModelTable), request.user
     record = visible_record(request, declared, pk)
-    tabs = pages.record_tabs(declared.model)
+    tabs = page_panels.record_tabs(declared.model)
     tab = request.GET["tab"] if request.GET.get("tab") in tabs else ""
     builders = {
-        name: partial(build, request, record) for name, build in pages.record_panels(declared.model, tab).items()
+        name: partial(build, request, record) for name, build in page_panels.record_panels(declared.model, tab).items()
     }
     if panels.is_poll(request):
         response = panels.answer_poll(request, builders)

@@ -6,8 +6,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from core import calculations, navigation, search
+from core import calculations
 from core.errors import InputError
+from core.pages import navigation, search
 from core.tables import ModelTable
 from core.views.lookup import Request
 

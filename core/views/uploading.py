@@ -9,12 +9,12 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from core import uploads
 from core.errors import InputError
-from core.forms import UploadForm
+from core.files import uploads
+from core.files.uploads import R
 from core.intake import limits
+from core.pages.forms import UploadForm
 from core.tables import Refused, Table, load
-from core.uploads import R
 from core.views.lookup import Request, changeable_table
 
 SHOWN_LINES = 200

@@ -16,9 +16,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
 from django.views.decorators.http import require_safe
 
-from core import accounts, audit
-from core.forms import reason_field
+from core import audit
+from core.accounts import services as accounts
 from core.models import Organisation, User
+from core.pages.forms import reason_field
 from core.views import history, panels
 from core.views.lists import PAGE_ROWS
 from core.views.lookup import Request

@@ -8,7 +8,7 @@ from core.access import Actor
 from core.errors import InputError
 from core.tables import Query, RecordTable, Reference, Row
 from core.tables.columns import lookup_of, path_of
-from core.tables.model import QuerysetRows
+from core.tables.listings import QuerysetRows
 from core.text import fold, suggestion
 from installations.models import Installation
 from installations.workbook import sheets

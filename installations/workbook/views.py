@@ -10,9 +10,9 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_http_methods, require_safe
 
-from core.exports import FORMATS
-from core.forms import UploadForm
 from core.intake import ReadOptions
+from core.pages.forms import UploadForm
+from core.tables.exports import FORMATS
 from core.views.lookup import Request
 from core.views.uploading import preview_or_store
 from installations.models import Installation

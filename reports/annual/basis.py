@@ -21,10 +21,10 @@ from simulation.coastal.selectors import POINT_ARRIVALS
 from simulation.response.models import EFFECTIVENESS
 from simulation.studies.models import Study
 from simulation.studies.selectors import progress, study_of
-from spills.calculations import RISK_INDEXES
-from spills.models import Scenario
-from spills.notices import listed
-from spills.summary import Summary
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.notices import listed
+from spills.risk.summary import Summary
+from spills.scenarios.models import Scenario
 
 STUDY_SETTINGS = {
     "starts": "start dates",

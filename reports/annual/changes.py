@@ -13,8 +13,8 @@ from reports.document import Section
 from reports.sections import changes
 from reports.selectors import Subject
 from reports.submissions.models import State, Submission
-from spills.calculations import RISK_INDEXES
 from spills.changes.states import figures
+from spills.risk.calculations import RISK_INDEXES
 
 TITLE = "Changes since the last report"
 FIRST = "The register holds no earlier assessment to compare with."

@@ -7,6 +7,7 @@ from typing import Any
 
 from barriers.escalation.calculations import ESCALATION
 from barriers.escalation.summary import Summary as EscalationSummary
+from barriers.incidents.selectors import Log
 from barriers.register.calculations import BARRIER_PFD
 from barriers.register.summary import findings
 from core.errors import InputError
@@ -14,7 +15,6 @@ from reports.annual import basis, nearby
 from reports.annual.changes import Changes
 from reports.annual.subject import LackingError, YearSubject
 from reports.document import Part, Section
-from reports.incidents.selectors import Log
 from reports.sections import (
     barriers,
     coastal,
@@ -28,9 +28,9 @@ from reports.sections import (
     spill_risk,
 )
 from reports.selectors import StaleResultError
-from spills.calculations import RISK_INDEXES
 from spills.criteria import judging
-from spills.summary import Summary
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.summary import Summary
 
 MOST_VERDICTS = 6  # More would not leave the summary on one page.
 

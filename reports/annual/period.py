@@ -6,13 +6,13 @@ from datetime import UTC, date, datetime, time
 from django.db import connection
 from django.utils import timezone
 
+from barriers.incidents.models import Incident
 from barriers.register.models import BarrierTest, LeakCount, LeakExposure, StatedLeaks, StatedPfd
 from controls.options.models import ControlDecision
 from core import audit
 from core.db import fetch
 from core.errors import InputError
 from core.text import fold
-from reports.incidents.models import Incident
 from reports.selectors import time_of
 from spills.changes.states import position_of
 

@@ -8,6 +8,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.text import slugify
 
+from barriers.incidents.models import Incident
 from barriers.register.calculations import BARRIER_PFD, LEAK_FREQUENCY
 from core import audit
 from core.calculations import refresh
@@ -20,7 +21,6 @@ from reports.annual import changes, parts
 from reports.annual.period import Period, check_year, end_of, hide_later_records
 from reports.annual.subject import YearSubject
 from reports.document import Document, Part, Section
-from reports.incidents.models import Incident
 from reports.pdf import Attachment, html_to_pdf
 from reports.services import refresh_installations
 from reports.workbook import Sheet, register_sheets, workbook

@@ -5,7 +5,7 @@
 
 from reports.bundle.archive import BundleError
 from reports.bundle.contents import Bundle, open_bundle
-from reports.bundle.freezing import Frozen, current_figures, freeze
+from reports.bundle.gathering import Frozen, current_figures, freeze
 from reports.bundle.sealing import Sealed, seal
 
 __all__ = ["Bundle", "BundleError", "Frozen", "Sealed", "current_figures", "freeze", "open_bundle", "seal"]

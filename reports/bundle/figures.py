@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from barriers.escalation.calculations import ESCALATION
-from spills.calculations import RISK_INDEXES
 from spills.criteria.selectors import ACCEPTANCE
-from spills.indexes import Measure, groups
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.indexes import Measure, groups
 
 HEADLINE = (RISK_INDEXES, ESCALATION, ACCEPTANCE)
 OF_INDEX = ("response", "compartment", "expected_t_per_year", "spill_frequency_per_year", "missing")

@@ -6,17 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from barriers.escalation.calculations import ESCALATION
-from barriers.escalation.model import BoundNetwork
+from barriers.escalation.evaluation import BoundNetwork
 from core.calculations import calculation
 from core.tables import Row
 from reports.bundle.archive import BundleError
 from reports.bundle.contents import FIGURES, Bundle, budget_path, decode, encode, result_path, sha256, table_path
 from reports.bundle.figures import HEADLINE, OF_VERDICT, headline_figures
-from spills import indexes
-from spills.calculations import RISK_INDEXES
+from spills.budgets.runs import Runs, unpack
 from spills.criteria import judging
 from spills.criteria.selectors import ACCEPTANCE
-from spills.runs import Runs, unpack
+from spills.risk import indexes
+from spills.risk.calculations import RISK_INDEXES
 
 TOLERANCE = 1e-9  # Relative. Another machine may add in another order.
 BOUND_TOLERANCE = 1e-6  # Bounds rest on quantiles, which SciPy's releases find to different precision.

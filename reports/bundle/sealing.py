@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from reports.bundle import contents
 from reports.bundle.archive import BundleError, pack
 from reports.bundle.contents import encode, sha256
-from reports.bundle.freezing import Frozen
+from reports.bundle.gathering import Frozen
 
 if TYPE_CHECKING:
     from reports.annual.services import Report

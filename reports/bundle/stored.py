@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.core.files.storage import default_storage
 
-from core import blobs
+from core.files import blobs
 from core.models import Message
 from reports.review.models import Attachment
 from reports.schedules.models import ScheduledReport

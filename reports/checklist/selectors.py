@@ -10,8 +10,8 @@ from django.urls import reverse
 
 from barriers.escalation.models import EscalationModel
 from barriers.register.models import BarrierTest, StatedPfd
-from core import first_accounts
-from core.first_accounts import Lack
+from core.accounts import first_accounts
+from core.accounts.first_accounts import Lack
 from core.models import User
 from installations.models import Installation
 from reports.submissions import checks
@@ -19,7 +19,8 @@ from reports.submissions.models import IN_PREPARATION, State, Submission
 from reports.submissions.standing import Standing
 from simulation.response.models import Plan
 from simulation.studies.models import Study
-from spills.models import BudgetSet, Scenario
+from spills.budgets.models import BudgetSet
+from spills.scenarios.models import Scenario
 
 _SENT = (State.SUBMITTED, State.UNDER_REVIEW, State.ACCEPTED)
 _HOLDINGS: dict[str, tuple[Any, str]] = {

@@ -1,4 +1,4 @@
-"""Draws a `core.plots.Plot` as `static/js/charts.js` does. The title and legend are HTML, shared with pages."""
+"""Draws a `core.drawing.plots.Plot` as `static/js/charts.js` does. The title and legend are HTML, shared with pages."""
 
 import math
 import re
@@ -11,9 +11,9 @@ from matplotlib.colors import to_rgba
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
-from core.axes import Axis
-from core.charts import Chart
-from core.plots import Plot, Trace
+from core.drawing.axes import Axis
+from core.drawing.charts import Chart
+from core.drawing.plots import Plot, Trace
 from reports.figures.canvas import INK, draw_svg, shorten
 
 PALE = 0.25

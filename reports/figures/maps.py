@@ -1,4 +1,4 @@
-"""Draws a `core.maps.Map` on the Mercator projection, as pages do, with a graticule and a scale bar."""
+"""Draws a `core.drawing.maps.Map` on the Mercator projection, as pages do, with a graticule and a scale bar."""
 
 import math
 from functools import partial
@@ -11,8 +11,8 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
+from core.drawing.maps import Map
 from core.formatting import as_entered
-from core.maps import Map
 from reports.figures.canvas import INK, draw_svg, shorten
 from riskcalc import coastline
 

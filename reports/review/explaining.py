@@ -10,13 +10,13 @@ from core.tables import Row
 from reports.bundle import Bundle
 from reports.bundle.contents import budget_path, result_path
 from reports.review.frozen import rows_of
-from spills import indexes
-from spills.calculations import RISK_INDEXES
+from spills.budgets.runs import unpack
 from spills.changes import causes
 from spills.changes.causes import Cause, Priced
-from spills.indexes import MEASURES, Measure
-from spills.runs import unpack
-from spills.summary import measure_label
+from spills.risk import indexes
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.indexes import MEASURES, Measure
+from spills.risk.summary import measure_label
 
 _OTHER_METHOD = "One of the two was made with another version of the method, so the change is not split among inputs."
 _NO_SUM = "The inputs' parts do not add up to the change in the submitted figures, so none is shown."

@@ -16,9 +16,9 @@ from reports.review.diff import RowChange, row_changes
 from reports.submissions.models import Submission
 from reports.submissions.selectors import bundle_of
 from reports.submissions.standing import Movement
-from spills.indexes import RELEASED
-from spills.notices import WITH_OR_WITHOUT
-from spills.summary import COMPARTMENT_LABELS
+from spills.risk.indexes import RELEASED
+from spills.risk.notices import WITH_OR_WITHOUT
+from spills.risk.summary import COMPARTMENT_LABELS
 
 
 def bundle(submission: Submission) -> Bundle:

@@ -9,7 +9,7 @@ from reports.bundle import Bundle
 from reports.bundle.contents import result_path
 from reports.bundle.figures import HEADLINE
 from reports.review.frozen import is_result
-from spills.indexes import RELEASED
+from spills.risk.indexes import RELEASED
 
 _MARKS = ("assumed", "prior_assumed", "assumptions")  # The columns in which an input says so of itself.
 

@@ -10,9 +10,8 @@ from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
-from core import exports
 from core.errors import InputError
-from core.tables import Query
+from core.tables import Query, exports
 from core.views import cells
 from core.views.lists import FORMAT_NAMES, PAGE_ROWS
 from core.views.lookup import Request

@@ -15,7 +15,7 @@ from reports.review.models import Post, Thread
 from reports.submissions.models import SERIES, State, Submission
 from riskcalc.criteria import Band
 from spills.criteria.judging import BREACHED, UNJUDGED
-from spills.indexes import RELEASED
+from spills.risk.indexes import RELEASED
 
 DUE_SOON_DAYS = 90
 _IS_OPEN = ~Q(severity="") & ~Q(last_effect=Post.Effect.CLOSE)

@@ -9,10 +9,11 @@ from django.core.files import File
 from django.db.models import Max
 from django.urls import reverse
 
-from core import audit, blobs, mail
+from core import audit, mail
 from core.access import OPERATOR_WRITERS, Role
 from core.db import lock_for_transaction
 from core.errors import ConflictError, InputError
+from core.files import blobs
 from core.models import User
 from reports.review import frozen, selectors
 from reports.review.models import Attachment, Post, Thread

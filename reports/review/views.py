@@ -8,9 +8,9 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from core import blobs
 from core.access import Role
 from core.errors import InputError
+from core.files import blobs
 from core.pages import Panel, panel
 from core.views.lookup import Request
 from reports.review import frozen, selectors, services

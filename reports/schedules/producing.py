@@ -7,7 +7,7 @@ from core import audit
 from core.errors import InputError
 from installations.models import Installation
 from reports.annual.services import Report, annual_report
-from reports.overview import authority_overview
+from reports.overview.report import authority_overview
 from reports.schedules.models import ReportSchedule
 from reports.services import summaries_pdf
 from reports.workbook import register_sheets, workbook

@@ -12,14 +12,15 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
-from core import audit, blobs, mail, outages
+from core import audit, mail
 from core.access import Actor
 from core.calculations.running import WORKER
-from core.db import lease, leased
+from core.db import lease, leased, outages
 from core.errors import InputError
+from core.files import blobs
 from core.mail.services import MAX_ATTACHED_BYTES, Attachment
-from core.queue import send
-from core.services import lock_record
+from core.tables.services import lock_record
+from core.work.queue import send
 from reports.responses import XLSX
 from reports.schedules import selectors
 from reports.schedules.models import ReportSchedule, ScheduledReport

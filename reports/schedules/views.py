@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
-from core import blobs
 from core.errors import InputError
+from core.files import blobs
 from core.pages import Panel, panel
 from core.tables import RecordTable
 from core.views.lookup import Request, changeable_record, may_change, visible_table

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from barriers.incidents.selectors import Log
 from reports.document import Section
-from reports.incidents.selectors import Log
 from reports.selectors import Subject
 
 

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from core.maps import Map
-from core.plots import LOOKS
+from core.drawing.maps import Map
+from core.drawing.plots import LOOKS
 from installations.models import Installation
 from installations.selectors import installations_map
 from reports.document import Section
 from reports.selectors import Subject
 from riskcalc.indexes import CONFIDENCE
-from spills.calculations import RISK_INDEXES
-from spills.indexes import Group, Index, Measure
-from spills.notices import WITH_OR_WITHOUT
-from spills.runs import SEA_COMPARTMENTS
-from spills.summary import COMPARTMENT_LABELS, Summary
+from spills.budgets.runs import SEA_COMPARTMENTS
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.indexes import Group, Index, Measure
+from spills.risk.notices import WITH_OR_WITHOUT
+from spills.risk.summary import COMPARTMENT_LABELS, Summary
 
 
 def sections(subject: Subject) -> Iterator[Section]:

@@ -13,11 +13,11 @@ from core.calculations import State
 from core.models import User
 from reports.submissions.models import Submission
 from reports.submissions.standing import Standing
-from spills import indexes
-from spills.calculations import RISK_INDEXES
 from spills.criteria import judging
 from spills.criteria.selectors import ACCEPTANCE
-from spills.notices import NOTABLE_OUTSIDE_SHARE, WITH_OR_WITHOUT, listed
+from spills.risk import indexes
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.notices import NOTABLE_OUTSIDE_SHARE, WITH_OR_WITHOUT, listed
 
 Level = Literal["error", "warning", "note"]
 LEVELS = ("error", "warning", "note")

@@ -2,8 +2,8 @@ from typing import Any
 
 from django import forms
 
-from core.forms import reason_field
 from core.models import Organisation, User
+from core.pages.forms import reason_field
 from installations.models import Installation
 from reports.submissions import services
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from django.utils.text import slugify
 
-from core import audit, blobs
+from core import audit
+from core.files import blobs
 from core.models import User
 from installations.models import Installation
 from reports.submissions import selectors

@@ -88,7 +88,7 @@ class Submission(Audited):
 
 
 class FrozenSubmission(Audited):
-    """What was sent. The database refuses every change to it; the files are in ``core.blobs``."""
+    """What was sent. The database refuses every change to it; the files are in ``core.files.blobs``."""
 
     submission = models.OneToOneField(Submission, models.PROTECT, related_name="frozen")
     position = models.BigIntegerField()

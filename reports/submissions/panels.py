@@ -4,8 +4,8 @@ from typing import Any
 
 from django.urls import reverse
 
-from core import first_accounts
 from core.access import OPERATOR_WRITERS, Role
+from core.accounts import first_accounts
 from core.calculations.reading import one_reading
 from core.pages import Panel, list_panel, panel
 from core.views.lookup import Request

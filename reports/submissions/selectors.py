@@ -2,9 +2,9 @@
 
 from django.db.models import QuerySet
 
-from core import blobs
 from core.access import Actor
 from core.errors import InputError
+from core.files import blobs
 from reports.submissions.models import SERIES, FrozenSubmission, Submission, Transition
 
 BUNDLE_ENDING = ".zip"

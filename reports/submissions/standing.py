@@ -13,10 +13,10 @@ from core.audit.schema import audited_models
 from core.calculations import Status, calculations, status
 from core.models import Record, Result
 from installations.models import Installation
-from spills import indexes
-from spills.calculations import RISK_INDEXES
 from spills.changes.states import figures
-from spills.notices import WITH_OR_WITHOUT
+from spills.risk import indexes
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.notices import WITH_OR_WITHOUT
 
 RISK_CALCULATIONS = (RISK_INDEXES, ESCALATION)
 _TO_OPERATOR = "installation__operator"

@@ -10,8 +10,8 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
-from core import first_accounts
 from core.access import OPERATOR_WRITERS
+from core.accounts import first_accounts
 from core.errors import ConflictError, InputError
 from core.views.lookup import Request
 from reports.submissions import panels, rules, selectors, services

@@ -5,9 +5,9 @@ import base64
 from django import template
 
 from core import formatting
-from core.charts import Chart
-from core.diagrams import Diagram
-from core.maps import Map
+from core.drawing.charts import Chart
+from core.drawing.diagrams import Diagram
+from core.drawing.maps import Map
 from riskcalc import coastline
 
 TEXT_WIDTH_MM = 174

@@ -8,17 +8,17 @@ import numpy as np
 
 from riskcalc.errors import InvalidInputError
 from riskcalc.rates import poisson_rate
-from riskcalc.shipping import collisions as ship_ship
-from riskcalc.shipping.consequences_collision import SpillFractions, collision_spills, side_share
-from riskcalc.shipping.groundings import Area
-from riskcalc.shipping.hazards import Situation, hazards
-from riskcalc.shipping.objects import Traffic
+from riskcalc.shipping.causes import collisions as ship_ship
+from riskcalc.shipping.causes.groundings import Area
+from riskcalc.shipping.causes.hazards import Situation, hazards
+from riskcalc.shipping.outflow.collision import SpillFractions, collision_spills, side_share
+from riskcalc.shipping.outflow.spills import Sources
 from riskcalc.shipping.parameters import Parameters, find
-from riskcalc.shipping.platforms import Platform, platform
-from riskcalc.shipping.spills import Sources
-from riskcalc.shipping.traffic import Flags
-from riskcalc.shipping.transfers import TransferSite, transfer
-from riskcalc.shipping.windfarms import WindFarm, wind_farm
+from riskcalc.shipping.routes.traffic import Flags
+from riskcalc.shipping.sites.objects import Traffic
+from riskcalc.shipping.sites.platforms import Platform, platform
+from riskcalc.shipping.sites.transfers import TransferSite, transfer
+from riskcalc.shipping.sites.windfarms import WindFarm, wind_farm
 
 Site = TransferSite | Platform | WindFarm
 FAR_FROM_LANES = 1e-4  # Ships a year on collision course, below which the figure is only the tail of a distribution.

@@ -59,7 +59,7 @@ def probability(
 @functools.cache
 def _import_modules() -> None:
     package = importlib.import_module("riskcalc.shipping")
-    for module in pkgutil.iter_modules(package.__path__, "riskcalc.shipping."):
+    for module in pkgutil.walk_packages(package.__path__, "riskcalc.shipping."):
         importlib.import_module(module.name)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from django.db import connection
 
 from core.db import fetch
-from core.progress import Task, task
+from core.work.progress import Task, task
 from riskregister.backup.schema import quoted
 
 PIECE_BYTES = 2**20

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from core import calculations, progress
+from core import calculations
 from core.calculations import State, Status
+from core.work import progress
 from riskregister.processes import simulation_workers
 from riskregister.working import work_while
 

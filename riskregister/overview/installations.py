@@ -13,7 +13,7 @@ from riskregister.overview.answers import BAD, DOUBTFUL, GOOD, NEUTRAL, Answer, 
 from spills.criteria import judging
 from spills.criteria.models import Breach, Kind
 from spills.criteria.selectors import ACCEPTANCE
-from spills.notices import listed
+from spills.risk.notices import listed
 
 Names = Mapping[int, str]  # Of the installations in question, by primary key.
 _BARRIERS_TAB = "?tab=barriers"

@@ -72,7 +72,7 @@ MIDDLEWARE = [
     "core.limits.middleware.RateMiddleware",
     *SIGN_IN_MIDDLEWARE,
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
-    "core.middleware.AuditMiddleware",
+    "core.views.middleware.AuditMiddleware",
 ]
 ROOT_URLCONF = "riskregister.urls"
 WSGI_APPLICATION = "riskregister.wsgi.application"
@@ -87,7 +87,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "core.pages.site_context",
+                "core.pages.panels.site_context",
             ],
         },
     },
@@ -96,9 +96,12 @@ TEMPLATES = [
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step
-FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler", "core.receiving.NamelessFileHandler"]
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "core.files.receiving.NamelessFileHandler",
+]
 STORAGES = {
-    "default": {"BACKEND": "core.storage.DatabaseStorage"},
+    "default": {"BACKEND": "core.files.storage.DatabaseStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from barriers.escalation import template
 from barriers.escalation.bindings import BARRIER, LEAK_SIZE
-from barriers.escalation.model import BoundNetwork
+from barriers.escalation.evaluation import BoundNetwork
 from riskcalc import leaks, reliability
 from riskcalc.networks import Evidence, Network, Node, marginals
 from riskregister.validation import published as p

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from django.utils.module_loading import import_string
 
-from core import progress
+from core.work import progress
 from riskregister.validation import NOT_CHECKED, SCREENING
 from riskregister.validation.check import AGREES, KNOWN, MISS, Check
 

@@ -7,17 +7,17 @@ from statistics import NormalDist
 import numpy as np
 
 from riskcalc.rates import poisson_rate
-from riskcalc.shipping.collisions import CAUSES, collisions
-from riskcalc.shipping.consequences_grounding import grounding_spills
-from riskcalc.shipping.fleet import Ships, assumed_mix
-from riskcalc.shipping.groundings import Area, Point
-from riskcalc.shipping.hazards import Situation, hazards
-from riskcalc.shipping.measures import Measures, Rule
+from riskcalc.shipping.causes.collisions import CAUSES, collisions
+from riskcalc.shipping.causes.groundings import Area, Point
+from riskcalc.shipping.causes.hazards import Situation, hazards
+from riskcalc.shipping.mitigation.measures import Measures, Rule
 from riskcalc.shipping.model import History, assess
-from riskcalc.shipping.objects import Traffic, collisions_per_year, passing_object
+from riskcalc.shipping.outflow.grounding import grounding_spills
+from riskcalc.shipping.outflow.spills import Source
 from riskcalc.shipping.parameters import Parameters
-from riskcalc.shipping.spills import Source
-from riskcalc.shipping.traffic import TANKER, Flows, Net
+from riskcalc.shipping.routes.fleet import Ships, assumed_mix
+from riskcalc.shipping.routes.traffic import TANKER, Flows, Net
+from riskcalc.shipping.sites.objects import Traffic, collisions_per_year, passing_object
 from riskregister.validation import published as p
 from riskregister.validation.check import Check, Known
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from riskcalc.shipping.objects import Passing
+from riskcalc.shipping.outflow.spills import tonnes_per_year
 from riskcalc.shipping.parameters import Parameters
-from riskcalc.shipping.platforms import Platform, any_valve_fails, platform
-from riskcalc.shipping.spills import tonnes_per_year
-from riskcalc.shipping.transfers import TransferSite, presence, transfer
-from riskcalc.shipping.windfarms import WindFarm, wind_farm
+from riskcalc.shipping.sites.objects import Passing
+from riskcalc.shipping.sites.platforms import Platform, any_valve_fails, platform
+from riskcalc.shipping.sites.transfers import TransferSite, presence, transfer
+from riskcalc.shipping.sites.windfarms import WindFarm, wind_farm
 from riskregister.validation import published as p
 from riskregister.validation.check import Check, Known, worst
 

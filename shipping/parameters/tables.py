@@ -38,7 +38,7 @@ class ShippingParameters(Table):
     )
 
     def generate(self, actor: Actor, query: Query) -> Iterator[Row]:
-        from riskcalc.shipping.pilotage import SHARE_PREFIX
+        from riskcalc.shipping.mitigation.pilotage import SHARE_PREFIX
 
         departures = {each["name"]: each for each in selectors.departures()}
         # Appendix C's 504 cells come last, or they would bury the rest.

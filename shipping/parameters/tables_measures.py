@@ -7,9 +7,9 @@ from core.intake import Boolean, Choice, Column, Integer, Number, Text
 from core.tables import RecordTable, Reference, register
 from installations.tables import SEA_AREA
 from riskcalc.errors import InvalidInputError
-from riskcalc.shipping.consequences_collision import FRACTION_LIMITS, HULLS, TANKS, SpillFractions
-from riskcalc.shipping.measures import MEASURES, Rule
-from riskcalc.shipping.traffic import SHIP_TYPES
+from riskcalc.shipping.mitigation.measures import MEASURES, Rule
+from riskcalc.shipping.outflow.collision import FRACTION_LIMITS, HULLS, TANKS, SpillFractions
+from riskcalc.shipping.routes.traffic import SHIP_TYPES
 from shipping.parameters.models import CollisionSpillFractions, ShippingMeasure, ShippingScenario
 
 SHARE = Number(minimum=0, maximum=1)

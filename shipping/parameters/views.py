@@ -2,7 +2,7 @@
 
 from django.urls import reverse
 
-from core.maps import Map, Point
+from core.drawing.maps import Map, Point
 from core.pages import Panel, list_panel
 from core.tables import ModelTable, Query, Table
 from core.views.lookup import Request

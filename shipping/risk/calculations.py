@@ -11,13 +11,13 @@ from core.errors import InputError
 from installations import areas
 from installations.models import SeaArea
 from riskcalc.shipping import model
-from riskcalc.shipping.consequences_collision import SpillFractions
-from riskcalc.shipping.groundings import Area
-from riskcalc.shipping.hazards import Situation
+from riskcalc.shipping.causes.groundings import Area
+from riskcalc.shipping.causes.hazards import Situation
+from riskcalc.shipping.outflow.collision import SpillFractions
 from riskcalc.shipping.parameters import Parameters
-from riskcalc.shipping.platforms import Platform
-from riskcalc.shipping.transfers import TransferSite
-from riskcalc.shipping.windfarms import WindFarm
+from riskcalc.shipping.sites.platforms import Platform
+from riskcalc.shipping.sites.transfers import TransferSite
+from riskcalc.shipping.sites.windfarms import WindFarm
 from shipping.parameters import selectors as parameters
 from shipping.parameters.models import ShippingScenario
 from shipping.risk import baseline, stored

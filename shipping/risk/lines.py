@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from riskcalc.shipping import spills
-from riskcalc.shipping.spills import Array, Sources
+from riskcalc.shipping.outflow import spills
+from riskcalc.shipping.outflow.spills import Array, Sources
 
 LARGE_CLASS = 4  # Its spills, and larger ones, are the headline's large spills.
 CAUSE_LABELS = {

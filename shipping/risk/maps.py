@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from core.drawing.maps import GREY, Category, Map, Point, Shape
 from core.formatting import as_entered, significant
-from core.maps import GREY, Category, Map, Point, Shape
 from installations import areas
 from installations.models import Installation, SeaArea
 

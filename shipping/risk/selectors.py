@@ -13,7 +13,7 @@ from installations import areas
 from installations.models import SeaArea
 from riskcalc.indexes import Spill
 from riskcalc.shipping import model
-from riskcalc.shipping.spills import REPRESENTATIVE_T, Array, Sources, tonnes_per_year
+from riskcalc.shipping.outflow.spills import REPRESENTATIVE_T, Array, Sources, tonnes_per_year
 from shipping.risk import stored
 
 SITE_CAUSES = ("operation", "dedicated_vessel", "aggregated")  # They do not depend on the traffic.

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from core import blobs
-from riskcalc.shipping.spills import SHAPE, SUBSTANCES, Sources, substance_index
+from core.files import blobs
+from riskcalc.shipping.outflow.spills import SHAPE, SUBSTANCES, Sources, substance_index
 
 
 def keep(sources: Sources) -> str:

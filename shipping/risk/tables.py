@@ -12,7 +12,7 @@ from installations import areas
 from installations.models import SeaArea
 from riskcalc.indexes import risk_curve
 from riskcalc.shipping.model import ACCIDENT_TYPES
-from riskcalc.shipping.spills import CAUSES, REPRESENTATIVE_T, SUBSTANCES, Sources
+from riskcalc.shipping.outflow.spills import CAUSES, REPRESENTATIVE_T, SUBSTANCES, Sources
 from shipping.parameters.selectors import baseline
 from shipping.risk import selectors
 from shipping.risk.baseline import NONE, ensure

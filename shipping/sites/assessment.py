@@ -5,9 +5,9 @@ from dataclasses import asdict
 from typing import Any
 
 from riskcalc.shipping.model import FAR_FROM_LANES, WatchedParameters
-from riskcalc.shipping.objects import Traffic
 from riskcalc.shipping.parameters import Parameters, find
-from riskcalc.shipping.platforms import Platform, ship_impact
+from riskcalc.shipping.sites.objects import Traffic
+from riskcalc.shipping.sites.platforms import Platform, ship_impact
 
 NOT_ASSESSED = "no route leg with traffic passes near it"
 

@@ -4,8 +4,8 @@ from django.db.models import QuerySet
 
 from core.calculations import Calculation, register
 from installations.models import Installation
-from riskcalc.shipping.objects import Traffic
 from riskcalc.shipping.parameters import Parameters
+from riskcalc.shipping.sites.objects import Traffic
 from shipping.parameters import selectors as parameters
 from shipping.parameters.models import ShippingScenario
 from shipping.sites import selectors

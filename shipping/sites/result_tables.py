@@ -7,7 +7,7 @@ from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
 from installations.models import Installation
 from installations.tables import INSTALLATION
-from riskcalc.shipping.spills import REPRESENTATIVE_T, SIZE_CLASSES, Sources
+from riskcalc.shipping.outflow.spills import REPRESENTATIVE_T, SIZE_CLASSES, Sources
 from shipping.sites.assessment import NOT_ASSESSED, impact_notices
 from shipping.sites.calculations import SHIP_IMPACT
 

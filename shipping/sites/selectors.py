@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from core.models import Audited
 from installations.models import Installation
-from riskcalc.shipping import platforms, transfers
+from riskcalc.shipping.sites import platforms, transfers
 from shipping.sites.models import ImpactData, Platform, TransferSite, WindFarm
 
 WATCHES: Mapping[type[Audited] | str, str | None] = {TransferSite: None, Platform: None, WindFarm: None}

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from riskcalc.shipping.spills import LOWER_LIMITS_T, UPPER_LIMITS_T, Sources, tonnes_per_year
+from riskcalc.shipping.outflow.spills import LOWER_LIMITS_T, UPPER_LIMITS_T, Sources, tonnes_per_year
 from shipping.sites.assessment import impact_notices
 
 MAX_LEGS = 10

@@ -6,18 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 from core.access import Actor
-from core.columns import LONG_TEXT, minor
 from core.errors import InputError
 from core.intake import Choice, Column, Integer, Latitude, Longitude, Number, Problem, Text
 from core.tables import Field, Incoming, Load, Query, RecordTable, Rows, register
+from core.tables.common_columns import LONG_TEXT, minor
 from core.tables.query import ALL
 from installations import areas
 from installations.tables import INSTALLATION
-from riskcalc.shipping.spills import SUBSTANCES
-from riskcalc.shipping.transfers import KINDS
-from riskcalc.shipping.windfarms import read_boundary
+from riskcalc.shipping.outflow.spills import SUBSTANCES
+from riskcalc.shipping.sites.transfers import KINDS
+from riskcalc.shipping.sites.windfarms import read_boundary
 from shipping.sites.models import Platform, ShipExposure, TransferSite, WindFarm
-from shipping.sites.result_tables import ShipImpact as ShipImpact
 
 CHANCE = Number(minimum=0, maximum=1)
 NAME = Column("name", Text(), help="Its location in the results.")

@@ -4,15 +4,15 @@ from typing import Any
 
 from django.urls import reverse
 
-from core import calculations, maps
+from core import calculations
+from core.drawing import maps
 from core.pages import Panel, list_panel, panel
 from core.tables import ModelTable, Query
 from core.views.lookup import Request
 from installations.models import Installation
-from riskcalc.shipping.windfarms import read_boundary
+from riskcalc.shipping.sites.windfarms import read_boundary
 from shipping.sites.calculations import SHIP_IMPACT
 from shipping.sites.models import ShipExposure, WindFarm
-from shipping.sites.summary import MAX_LEGS as MAX_LEGS
 from shipping.sites.summary import impact_figures
 
 

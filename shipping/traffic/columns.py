@@ -2,10 +2,10 @@
 
 from core.intake import Boolean, Choice, Column, Integer, Number, Text
 from core.tables import Field
-from riskcalc.shipping import traffic_lateral as lateral
-from riskcalc.shipping.spills import SUBSTANCES
-from riskcalc.shipping.traffic import DIRECTIONS, SEASONS, SHIP_TYPES
-from riskcalc.shipping.traffic_classes import NO_CARGO
+from riskcalc.shipping.outflow.spills import SUBSTANCES
+from riskcalc.shipping.routes import lateral
+from riskcalc.shipping.routes.classes import NO_CARGO
+from riskcalc.shipping.routes.traffic import DIRECTIONS, SEASONS, SHIP_TYPES
 
 _SHARE = Number(minimum=0, maximum=1)
 _TYPES = {

@@ -13,7 +13,7 @@ from core.intake import Problem, Sheet, parse_sheet
 from core.intake.encoding import as_utf8
 from core.tables import Incoming, Load, RecordTable, Refused, table
 from core.text import fold
-from riskcalc.shipping.traffic_classes import BASE_YEAR
+from riskcalc.shipping.routes.classes import BASE_YEAR
 from shipping.traffic import columns, selectors, services
 from shipping.traffic.models import RouteLeg, RouteNode
 
@@ -120,7 +120,7 @@ def is_xml(load: Load) -> bool:
 
 def load_iwrap(load: Load) -> None:
     """The model's waypoints, legs and traffic. Its traffic replaces what those legs had in that year."""
-    from riskcalc.shipping import iwrap
+    from riskcalc.shipping.routes import iwrap
 
     notes = load.report.notes
     try:

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from riskcalc.shipping.spills import SUBSTANCES
-from riskcalc.shipping.traffic import DIRECTIONS, KNOT_M_S, SEASONS, SHIP_TYPES, Flows, Indices
-from riskcalc.shipping.traffic_classes import PROPERTIES, SIZE_CLASSES
-from riskcalc.shipping.traffic_lateral import Component, mixture_array, parse_mixture
+from riskcalc.shipping.outflow.spills import SUBSTANCES
+from riskcalc.shipping.routes.classes import PROPERTIES, SIZE_CLASSES
+from riskcalc.shipping.routes.lateral import Component, mixture_array, parse_mixture
+from riskcalc.shipping.routes.traffic import DIRECTIONS, KNOT_M_S, SEASONS, SHIP_TYPES, Flows, Indices
 
 KEY = ["leg", "direction", "season", "ship_type", "size_class", "subclass"]
 TEXTS = ("direction", "season", "ship_type", "subclass", "substance", "lateral_mixture")

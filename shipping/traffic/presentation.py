@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from django.db.models import QuerySet
 
-from core.maps import GREY, Category, Map, Point, Shape
+from core.drawing.maps import GREY, Category, Map, Point, Shape
 from core.views.links import record_url
-from riskcalc.shipping.traffic import DIRECTIONS, KNOT_M_S, NAUTICAL_MILE_M, SHIP_TYPES, geodesics
+from riskcalc.shipping.routes.traffic import DIRECTIONS, KNOT_M_S, NAUTICAL_MILE_M, SHIP_TYPES, geodesics
 from shipping.traffic import packing, selectors
 from shipping.traffic.models import RouteLeg, RouteNode
 

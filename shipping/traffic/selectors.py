@@ -10,8 +10,8 @@ from django.db.models import QuerySet
 
 from core.errors import InputError
 from core.models import Audited
-from riskcalc.shipping.traffic import Flows, Net
-from riskcalc.shipping.traffic_classes import PROPERTIES, typical_ships
+from riskcalc.shipping.routes.classes import PROPERTIES, typical_ships
+from riskcalc.shipping.routes.traffic import Flows, Net
 from shipping.traffic import packing
 from shipping.traffic.models import RouteLeg, RouteNode, ShipClass, TrafficSet
 

@@ -14,9 +14,9 @@ from core.tables import Load, Refused
 from core.tables.columns import as_text
 from core.tables.loading import RowChange
 from core.text import fold, suggestion
-from riskcalc.shipping.traffic import TrafficError
-from riskcalc.shipping.traffic_classes import PROPERTIES
-from riskcalc.shipping.traffic_lateral import parse_mixture
+from riskcalc.shipping.routes.classes import PROPERTIES
+from riskcalc.shipping.routes.lateral import parse_mixture
+from riskcalc.shipping.routes.traffic import TrafficError
 from shipping.traffic import packing, selectors
 from shipping.traffic.models import RouteLeg, TrafficSet
 from shipping.traffic.packing import KEY

@@ -20,7 +20,7 @@ from core.tables import (
     register,
 )
 from core.tables.query import ALL
-from riskcalc.shipping.traffic_classes import BASE_YEAR
+from riskcalc.shipping.routes.classes import BASE_YEAR
 from shipping.traffic import columns, loading, selectors, services
 from shipping.traffic.listing import TrafficRows
 from shipping.traffic.models import RouteLeg, RouteNode, ShipClass, TrafficSet

@@ -13,11 +13,12 @@ from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_safe
 
+from core.accounts.sessions import is_recent
 from core.models import User
-from core.sessions import is_recent
 from core.views.lookup import Request
+from core.views.posting import refusals_shown
 from signin import encryption, events, mfa, selectors, sessions
-from signin.forms import CodeForm, FirstCodeForm, refusals_shown, with_wait
+from signin.forms import CodeForm, FirstCodeForm, with_wait
 
 _DRAFT = "signin.draft_secret"
 form_page = require_http_methods(["GET", "HEAD", "POST"])

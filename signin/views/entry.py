@@ -15,12 +15,13 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_GET, require_http_methods
 
-from core import first_accounts
+from core.accounts import first_accounts
 from core.errors import InputError
 from core.models import User
 from core.views import users
+from core.views.posting import refusals_shown
 from signin import events, identities, mfa, selectors, sessions
-from signin.forms import CodeForm, refusals_shown, with_wait
+from signin.forms import CodeForm, with_wait
 
 FEW_RECOVERY_CODES = 2
 

@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
-from core import accounts
+from core.accounts import services as accounts
 from core.views import users
 from core.views.posting import posted, refusals_shown
 from signin import events, resets, selectors, throttle

@@ -10,10 +10,10 @@ import numpy as np
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accidents.selectors import SPILL_WATCHES
-from core import blobs
 from core.calculations import Calculation, SplitCalculation, register, require
 from core.calculations.status import UpstreamPending
 from core.errors import InputError
+from core.files import blobs
 from installations.models import Installation
 from riskcalc import coastal
 from riskcalc.ensemble import Ensemble
@@ -26,9 +26,10 @@ from simulation.studies import selectors as studies
 from simulation.studies.calculations import DRIFT
 from simulation.studies.models import Study
 from simulation.studies.setup import Setup
-from spills import frequencies
-from spills.calculations import RISK_INDEXES
-from spills.models import Oil, Scenario
+from spills.oils.models import Oil
+from spills.risk.calculations import RISK_INDEXES
+from spills.scenarios import frequencies
+from spills.scenarios.models import Scenario
 
 DAY_S = 86_400
 WINDOW_S = 30 * DAY_S  # Of wind, read at a time.

@@ -14,7 +14,8 @@ from riskcalc.metocean.coverage import distance_km
 from simulation.coastal import points
 from simulation.coastal.models import AccidentSite, CoastalPoint, CoastalStudy, SizeClass
 from simulation.metocean import selectors as metocean
-from spills.selectors import code_order, oil_spec
+from spills.oils.selectors import oil_spec
+from spills.scenarios.selectors import code_order
 
 WINDS, ARRIVALS, RISK, POINT_ARRIVALS = "coastal-winds", "coastal-arrivals", "coastal-risk", "point-arrivals"
 MAX_SCENARIOS = 10_000

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from core import blobs
-from core.charts import Chart, Series
+from core.drawing.charts import Chart, Series
+from core.drawing.maps import PALETTE, Category, Map, Point, Shape
+from core.files import blobs
 from core.formatting import as_entered, significant
-from core.maps import PALETTE, Category, Map, Point, Shape
 from core.models import Result
 from riskcalc.coastal import direction_name
 from simulation.coastal.runs import slick_hours

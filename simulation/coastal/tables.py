@@ -12,7 +12,7 @@ from simulation.coastal.models import AccidentSite, CoastalPoint, CoastalStudy, 
 from simulation.coastal.selectors import entered_winds
 from simulation.metocean.models import Coastline, MetoceanDataset
 from simulation.metocean.tables import DESCRIPTION, NAME, OPERATOR, NamedTable
-from spills.models import Oil
+from spills.oils.models import Oil
 
 GROUP = "Coast"
 MAX_WIND_YEARS = 50

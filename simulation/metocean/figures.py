@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from core import blobs, maps
-from core.charts import Chart, Series
+from core.drawing import maps
+from core.drawing.charts import Chart, Series
+from core.files import blobs
 from riskcalc.metocean import Box, Source, land
 from riskcalc.metocean.climatology import SECTORS, SPEED_LIMITS_M_S, tally
 from riskcalc.metocean.coverage import Period, common, moment

@@ -5,10 +5,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from core import blobs
+from core.accounts.selectors import operator_of
 from core.errors import InputError
+from core.files import blobs
 from core.intake import normalise, parse_value
-from core.selectors import operator_of
 from core.tables import Incoming, Load, RecordTable, Refused
 from core.tables.columns import as_text
 from core.tables.writing import Writer

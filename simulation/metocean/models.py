@@ -98,7 +98,7 @@ class Layer(Named):
 
 
 class Coastline(Layer):
-    """Land polygons, which replace GSHHG within their extent. `checksum` names them in `core.blobs`."""
+    """Land polygons, which replace GSHHG within their extent. `checksum` names them in `core.files.blobs`."""
 
     polygons = models.PositiveIntegerField()
 

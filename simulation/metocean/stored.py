@@ -11,8 +11,8 @@ from pathlib import Path
 from django.conf import settings
 from django.core.files.storage import default_storage
 
-from core import blobs
 from core.errors import InputError
+from core.files import blobs
 
 MAX_CACHE_BYTES = 20 * 2**30
 IN_USE_S = 600

@@ -4,10 +4,10 @@ from typing import Any, ClassVar
 from django.db.models import Case, Count, Exists, Max, Min, OuterRef, Q, QuerySet, Value, When
 
 from core.access import Actor
-from core.columns import optional_operator
 from core.errors import InputError
 from core.intake import Choice, Column, DateTime, Integer, Latitude, Longitude, Number, Problem, Text, normalise
 from core.tables import Field, Incoming, Load, RecordTable, Reference, register
+from core.tables.common_columns import optional_operator
 from riskcalc.metocean import Climate
 from riskcalc.metocean.generator import LIMITS
 from riskcalc.metocean.shores import SHORE_TYPES

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from core.charts import Chart, Series
+from core.drawing.charts import Chart, Series
 from core.errors import InputError
 from core.models import Result
 from installations.models import Installation
@@ -14,8 +14,8 @@ from riskcalc.drift.response_plan import DEFAULTS
 from simulation.response import selectors
 from simulation.response.models import Plan, PlanResource
 from simulation.response.tables import Resources
-from spills.notices import listed
-from spills.selectors import code_order
+from spills.risk.notices import listed
+from spills.scenarios.selectors import code_order
 
 MONTHS = tuple(month_abbr[1:])
 KIND_LABELS = {

@@ -3,10 +3,10 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
-from core.columns import LONG_TEXT
 from core.intake import Boolean, Choice, Column, Integer, Number, Problem, Text
 from core.models import Result
 from core.tables import Field, Incoming, Load, Query, RecordTable, Reference, Refused, ResultTable, Row, register
+from core.tables.common_columns import LONG_TEXT
 from installations.tables import INSTALLATION
 from riskcalc.drift.response_plan import KINDS, problems
 from simulation.response.models import EFFECTIVENESS, TIERS, Plan, PlanResource

@@ -5,24 +5,24 @@ from pathlib import Path
 from core.errors import InputError, cannot_read
 from core.text import fold, suggestion
 from riskcalc.oils import BUILT_IN, Oil
-from spills import models, oils
+from spills.oils import assays, models
 
 
 def without_database(text: str, notices: list[str]) -> Oil | None:
     """A built-in oil, or the one in an ADIOS file. None if the text is neither."""
-    if found := oils.built_in(text):
+    if found := assays.built_in(text):
         return found
     if not text.lower().endswith(".json") and not (len(text) < 256 and Path(text).is_file()):
         return None
     try:
         with Path(text).open("rb") as file:
-            data = file.read(oils.MAX_ADIOS_BYTES + 1)
+            data = file.read(assays.MAX_ADIOS_BYTES + 1)
     except OSError as error:
         raise cannot_read(text, error) from error
-    record = oils.read_adios_file(data, None, notices)
+    record = assays.read_adios_file(data, None, notices)
     if record is None:
         raise InputError(f"{text} is not an ADIOS record. Load a table of oils with `riskregister load oils`.")
-    return oils.drift_oil(record[0])
+    return assays.drift_oil(record[0])
 
 
 def from_register(name: str) -> Oil:
@@ -35,4 +35,4 @@ def from_register(name: str) -> Oil:
         )
     if found.retired:
         raise InputError(f"The oil {found} is retired. Restore it, or choose another.")
-    return oils.drift_oil(oils.assay_of(found))
+    return assays.drift_oil(assays.assay_of(found))

@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
-from core.charts import COMPARTMENT_COLOURS
+from core.drawing.charts import COMPARTMENT_COLOURS
 from core.formatting import significant
 from riskcalc import coastline
 from riskcalc.drift.inputs import Spill

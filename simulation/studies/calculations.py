@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 from django.db.models import Exists, OuterRef, Prefetch, QuerySet
 
-from core import blobs
 from core.calculations import SplitCalculation, State, Status, register, statuses
+from core.files import blobs
 from core.models import Audited, Result
 from installations.models import Installation
 from riskcalc.ensemble import Ensemble, join
@@ -18,11 +18,13 @@ from simulation.response.models import PlanResource
 from simulation.studies import runs
 from simulation.studies.models import Study
 from simulation.studies.setup import Setup
-from spills import selectors as spills
-from spills.models import BudgetSet, Oil, Scenario
-from spills.runs import RUN, SEA_COMPARTMENTS, Runs, checksum
-from spills.services import store_budget_set
-from spills.simulated import Found, Simulated, Simulator, simulators
+from spills.budgets import selectors as spills
+from spills.budgets.models import BudgetSet
+from spills.budgets.runs import RUN, SEA_COMPARTMENTS, Runs, checksum
+from spills.budgets.services import store_budget_set
+from spills.budgets.simulated import Found, Simulated, Simulator, simulators
+from spills.oils.models import Oil
+from spills.scenarios.models import Scenario
 
 DRIFT = {False: "drift-without-response", True: "drift-with-response"}
 

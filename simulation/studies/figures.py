@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core.charts import COMPARTMENT_COLOURS, Chart, Series
+from core.drawing.charts import COMPARTMENT_COLOURS, Chart, Series
 from riskcalc import ensemble, starts
 from riskcalc.ensemble import FATES, Oiling
 from riskcalc.indexes import Spill, expected_mass
 from simulation.studies.selectors import Finished
-from spills.runs import SEA_COMPARTMENTS
-from spills.summary import COMPARTMENT_LABELS
+from spills.budgets.runs import SEA_COMPARTMENTS
+from spills.risk.summary import COMPARTMENT_LABELS
 
 LABELS = COMPARTMENT_LABELS | {each: each.capitalize() for each in ("evaporated", "recovered", "burned", "degraded")}
 LABELS["outside"] = "Left the domain"

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from core.drawing.maps import Category, Map, Point, Shape
 from core.formatting import significant
-from core.maps import Category, Map, Point, Shape
 from riskcalc.drift.inputs import Grid
 from riskcalc.ensemble import PLACES
 from simulation.studies.figures import Figures

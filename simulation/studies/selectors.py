@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
 
-from core import blobs
 from core.calculations import State, Status
 from core.calculations.status import PART_LEASE
 from core.db import leased, snapshot
 from core.errors import InputError
+from core.files import blobs
 from core.models import Part, Result
 from core.text import fold, suggestion
 from installations.models import Installation
@@ -20,13 +20,13 @@ from simulation.studies import runs
 from simulation.studies.calculations import DRIFT, drift_statuses, simulated_state
 from simulation.studies.models import Study
 from simulation.studies.setup import Setup
-from spills import frequencies
-from spills.calculations import scenario_input
-from spills.loading import ADVISED_RUNS
-from spills.models import Scenario
-from spills.notices import WITH_OR_WITHOUT, listed, study_notices
-from spills.selectors import code_order, frequency_per_year
-from spills.simulated import Simulated
+from spills.budgets.loading import ADVISED_RUNS
+from spills.budgets.simulated import Simulated
+from spills.risk.calculations import scenario_input
+from spills.risk.notices import WITH_OR_WITHOUT, listed, study_notices
+from spills.scenarios import frequencies
+from spills.scenarios.models import Scenario
+from spills.scenarios.selectors import code_order, frequency_per_year
 
 PENDING = (State.STALE, State.RUNNING)
 

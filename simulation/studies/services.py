@@ -8,14 +8,14 @@ from core import audit, calculations
 from core.access import Actor
 from core.calculations.dispatch import request
 from core.errors import InputError
-from core.queue import wake
-from core.services import save_record, set_retired
 from core.tables import RecordTable, table
+from core.tables.services import save_record, set_retired
+from core.work.queue import wake
 from installations.models import Installation
 from simulation.metocean.models import MetoceanDataset
 from simulation.studies import selectors
 from simulation.studies.models import Study
-from spills.calculations import RISK_INDEXES
+from spills.risk.calculations import RISK_INDEXES
 
 # Generated weather has no real dates: any five whole years serve.
 SCREENING = {

@@ -19,8 +19,8 @@ from simulation.response import selectors as response
 from simulation.response.models import Plan
 from simulation.studies import runs
 from simulation.studies.models import Study
-from spills.models import Release, Scenario
-from spills.selectors import oil_spec
+from spills.oils.selectors import oil_spec
+from spills.scenarios.models import Release, Scenario
 
 MAX_RUN_WORK = 2e9  # Particle-steps: a few minutes, in which a run cannot be cancelled.
 MAX_SCENARIO_WORK = 5e11

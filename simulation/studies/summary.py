@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from core.charts import Chart
-from core.maps import Map
+from core.drawing.charts import Chart
+from core.drawing.maps import Map
 from simulation.studies import maps
 from simulation.studies.figures import Comparison, Figures
 from simulation.studies.selectors import Finished, Progress

@@ -18,7 +18,7 @@ from installations.models import Installation
 from simulation.studies import grids, selectors, services
 from simulation.studies.models import Study
 from simulation.studies.summary import Summary
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 
 ACTIONS = {"start": services.start_screening, "cancel": services.cancel, "resume": services.resume}
 

@@ -10,11 +10,11 @@ from core.formatting import as_entered, significant
 from riskcalc.attribution import Factor, Flags, split_product, step
 from riskcalc.escalation import Array
 from riskcalc.indexes import expected_mass, released_mass_t
-from spills import barrier_frequency
-from spills.frequencies import ENTERED
-from spills.indexes import MEASURES, RELEASED_MASS, RESPONSES, ScenarioInput
-from spills.notices import WITH_OR_WITHOUT
-from spills.runs import Runs
+from spills.budgets.runs import Runs
+from spills.risk.indexes import MEASURES, RELEASED_MASS, RESPONSES, ScenarioInput
+from spills.risk.notices import WITH_OR_WITHOUT
+from spills.scenarios import barrier_frequency
+from spills.scenarios.frequencies import ENTERED
 
 ADDED, RETIRED, FREQUENCY, RATE, DURATION, BUDGETS = "added", "retired", "frequency", "rate", "duration", "budgets"
 INITIATING, FACTOR, PFD, LEAKS, SHARES, STRUCTURE = "initiating", "factor", "pfd", "leaks", "leak_shares", "structure"

@@ -9,13 +9,13 @@ from core.access import Actor
 from core.errors import InputError
 from core.models import AuditEvent
 from installations.models import Installation
-from spills import notices
 from spills.changes import causes, states
 from spills.changes.causes import Cause
 from spills.changes.states import State
 from spills.changes.trail import Trail
-from spills.indexes import MEASURES, RELEASED_MASS, Group, Measure
-from spills.summary import measure_label
+from spills.risk import notices
+from spills.risk.indexes import MEASURES, RELEASED_MASS, Group, Measure
+from spills.risk.summary import measure_label
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,12 @@ from core import audit, calculations
 from core.errors import InputError
 from core.intake import Date, DateTime, parse_value
 from core.models import AuditSeal
-from spills import indexes, selectors
-from spills.calculations import RISK_INDEXES
+from spills.budgets import selectors
 from spills.changes.causes import Priced, priced
-from spills.indexes import Measure
-from spills.models import Scenario
+from spills.risk import indexes
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.indexes import Measure
+from spills.scenarios.models import Scenario
 
 
 @dataclass(frozen=True)

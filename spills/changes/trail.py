@@ -15,11 +15,13 @@ from core.access import Actor
 from core.models import Audited, AuditEvent
 from core.provenance import Watches, rows_behind
 from installations.models import Installation
-from spills import frequencies, simulated
+from spills.budgets import simulated
+from spills.budgets.models import BudgetSet
 from spills.changes import causes
 from spills.changes.causes import Cause
 from spills.changes.states import State
-from spills.models import BudgetSet, Scenario
+from spills.scenarios import frequencies
+from spills.scenarios.models import Scenario
 
 _SOURCE = ("frequency_source", "frequency_of")
 _COLUMNS = {

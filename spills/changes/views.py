@@ -17,8 +17,8 @@ from core.views.filters import parameter
 from core.views.links import record_url
 from core.views.lookup import Request
 from installations.models import Installation
-from spills.calculations import RISK_INDEXES
 from spills.changes import selectors, states
+from spills.risk.calculations import RISK_INDEXES
 
 PAGE_LINES, SHOWN_EVENTS, EARLIER_RESULTS = 50, 3, 5
 

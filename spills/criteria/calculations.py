@@ -9,12 +9,12 @@ from barriers.escalation.models import EscalationModel
 from core.calculations import Calculation, register
 from core.models import Organisation, Result
 from installations.models import Installation
+from spills.budgets.runs import Runs
+from spills.budgets.selectors import runs_by_checksum
 from spills.criteria import judging, selectors, services
 from spills.criteria.models import Criterion, SeverityClass
-from spills.indexes import RELEASED
-from spills.models import Scenario
-from spills.runs import Runs
-from spills.selectors import runs_by_checksum
+from spills.risk.indexes import RELEASED
+from spills.scenarios.models import Scenario
 
 
 def runs_of(inputs: Mapping[str, Any]) -> dict[str, Runs]:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from core.charts import COMPARTMENT_COLOURS, Chart, Limit, Series
+from core.drawing.charts import COMPARTMENT_COLOURS, Chart, Limit, Series
 from core.models import Result
 from riskcalc.criteria import INDEX_OF_ONE_PER_YEAR, band
 from spills.criteria import judging
 from spills.criteria.calculations import runs_of
 from spills.criteria.judging import Terms, Verdict
 from spills.criteria.models import Kind
-from spills.summary import measure_label
+from spills.risk.summary import measure_label
 
 IMO_INDEXES = (1, 7)
 

@@ -8,10 +8,10 @@ from core.formatting import as_entered, percent, significant
 from riskcalc.criteria import Band, LimitLine, band, frequency_index, severity_index
 from riskcalc.errors import InvalidInputError
 from riskcalc.indexes import expected_mass
+from spills.budgets.runs import Runs
 from spills.criteria.models import Kind
-from spills.indexes import RELEASED, RESPONSES, Group, Measure, groups
-from spills.notices import WITH_OR_WITHOUT, listed
-from spills.runs import Runs
+from spills.risk.indexes import RELEASED, RESPONSES, Group, Measure, groups
+from spills.risk.notices import WITH_OR_WITHOUT, listed
 
 BREACHED, UNJUDGED, MET = OUTCOMES = ("breached", "cannot_be_judged", "met")
 UNITS = {"curve": "1/year", "expected_mass": "t/year", "escalation": "1/year", "matrix": "FI + SI"}

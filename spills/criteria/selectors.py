@@ -16,7 +16,7 @@ from installations.models import Installation
 from spills.criteria import judging
 from spills.criteria.judging import Terms, Verdict
 from spills.criteria.models import Breach, Criterion, Kind, RiskOwner, SeverityClass
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 
 ACCEPTANCE = "acceptance"
 _AUTHORITY = Q(organisation__kind=Organisation.Kind.AUTHORITY, organisation__retired=False)
@@ -94,7 +94,7 @@ def _applies(criterion: Criterion, installation: Installation) -> bool:
 
 
 def acceptance_inputs(installation: Installation) -> dict[str, Any]:
-    from spills.calculations import RISK_INDEXES  # That module registers this calculation.
+    from spills.risk.calculations import RISK_INDEXES  # That module registers this calculation.
 
     terms = [
         each for criterion, each in calculations.shared("criteria", _all_terms) if _applies(criterion, installation)

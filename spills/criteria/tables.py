@@ -10,7 +10,7 @@ from installations.tables import INSTALLATION
 from riskcalc.criteria import Band
 from spills.criteria import judging, selectors
 from spills.criteria.models import Breach, Criterion, Kind, RiskOwner, SeverityClass
-from spills.indexes import COMPARTMENTS, RELEASED
+from spills.risk.indexes import COMPARTMENTS, RELEASED
 
 GROUP = "Decisions"
 ORGANISATION = Reference(

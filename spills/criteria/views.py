@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.html import format_html
 
 from core import calculations
-from core.charts import PAGE_CELLS
+from core.drawing.charts import PAGE_CELLS
 from core.errors import InputError
 from core.pages import OverviewColumn, Panel, overview_column, panel
 from core.views.lookup import Request

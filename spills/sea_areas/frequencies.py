@@ -10,7 +10,7 @@ from core.errors import InputError
 from core.models import Result
 from core.text import fold, suggestion
 from installations.models import Installation
-from riskcalc.shipping.spills import SIZE_CLASSES, SUBSTANCES, Sources
+from riskcalc.shipping.outflow.spills import SIZE_CLASSES, SUBSTANCES, Sources
 from shipping.parameters.models import ShippingScenario
 from shipping.risk import baseline, selectors
 from shipping.risk.calculations import SHIP_SPILLS
@@ -18,8 +18,8 @@ from shipping.sites.assessment import NOT_ASSESSED, impact_notices
 from shipping.sites.calculations import SHIP_IMPACT
 from shipping.sites.models import ShipExposure
 from shipping.sites.selectors import exposed_installations
-from spills.frequencies import Frequency, Kind, register
-from spills.models import Scenario
+from spills.scenarios.frequencies import Frequency, Kind, register
+from spills.scenarios.models import Scenario
 
 IMPACT, LOCATION = "ship_impact", "shipping_location"
 IMPACT_CAUSES = ("dedicated_vessel", "passing_vessel")

@@ -7,15 +7,15 @@ import numpy as np
 from core import audit, calculations, tables
 from core.access import Actor
 from core.errors import InputError
-from core.services import save_record
 from core.tables import RecordTable
+from core.tables.services import save_record
 from core.text import fold
 from installations.models import Installation
 from riskcalc.indexes import HOURS_PER_DAY
-from riskcalc.shipping.spills import REPRESENTATIVE_T, SUBSTANCES, Sources
+from riskcalc.shipping.outflow.spills import REPRESENTATIVE_T, SUBSTANCES, Sources
 from shipping.risk import baseline, selectors
 from shipping.risk.calculations import SHIP_SPILLS
-from spills.models import MAX_FREQUENCY_PER_YEAR
+from spills.scenarios.models import MAX_FREQUENCY_PER_YEAR
 from spills.sea_areas.frequencies import LOCATION, Cell, located
 
 KIND = "shipping location"

@@ -10,14 +10,14 @@ from accidents.scope import year_spans
 from core import calculations
 from core.access import Actor
 from core.calculations import Status
-from core.charts import COMPARTMENT_COLOURS, Chart, Series
-from core.maps import Map
+from core.drawing.charts import COMPARTMENT_COLOURS, Chart, Series
+from core.drawing.maps import Map
 from core.models import Result
 from installations import areas
 from installations.models import SeaArea
 from riskcalc.indexes import risk_curve
-from riskcalc.shipping import spills
-from riskcalc.shipping.spills import Array, Sources
+from riskcalc.shipping.outflow import spills
+from riskcalc.shipping.outflow.spills import Array, Sources
 from shipping.parameters import selectors as parameters
 from shipping.parameters.models import ShippingScenario
 from shipping.risk import selectors

@@ -6,8 +6,8 @@ from core.intake import Boolean, Choice, Column, Number, Raw
 from core.tables import Field, Query, Row, register
 from shipping.risk import selectors
 from shipping.risk.tables import AREA, EXPECTED, ILLUSTRATIVE, SCENARIO, ShipTable, places
-from spills.calculations import RISK_INDEXES
-from spills.indexes import COMPARTMENTS, RESPONSES
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.indexes import COMPARTMENTS, RESPONSES
 from spills.sea_areas import totals
 
 

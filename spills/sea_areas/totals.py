@@ -17,18 +17,19 @@ from installations import areas
 from installations.models import Installation, SeaArea
 from riskcalc.indexes import RiskCurve, Spill, expected_mass, risk_curve
 from riskcalc.shipping.model import take
-from riskcalc.shipping.spills import Sources
+from riskcalc.shipping.outflow.spills import Sources
 from shipping.risk import selectors
 from shipping.sites.models import Platform
 from shipping.sites.selectors import exposed_installations
-from spills.calculations import RISK_INDEXES
-from spills.indexes import MEASURES, RELEASED_MASS, Measure, ScenarioInput, groups
-from spills.models import Scenario
-from spills.notices import frequency_notices
-from spills.runs import Runs
+from spills.budgets.runs import Runs
+from spills.budgets.selectors import runs_by_checksum
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.indexes import MEASURES, RELEASED_MASS, Measure, ScenarioInput, groups
+from spills.risk.notices import frequency_notices
+from spills.risk.selectors import assessed_installations
+from spills.risk.summary import measure_label
+from spills.scenarios.models import Scenario
 from spills.sea_areas.frequencies import IMPACT, IMPACT_CAUSES, LOCATION, Cell
-from spills.selectors import assessed_installations, runs_by_checksum
-from spills.summary import measure_label
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from core.views.posting import posted, refusals_shown
 from installations.models import SeaArea
 from shipping.parameters.models import ShippingScenario
 from shipping.parameters.selectors import baseline
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from spills.sea_areas import services
 from spills.sea_areas.forms import AdoptForm
 from spills.sea_areas.summary import Summary

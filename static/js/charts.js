@@ -1,4 +1,4 @@
-// Draws each core/_chart.html with Chart.js. Scales, steps and stacks come ready from core/plots.py.
+// Draws each core/_chart.html with Chart.js. Scales, steps and stacks come ready from core/drawing/plots.py.
 // A point is [x, y, low, high], with null where a value is unknown.
 (() => {
   "use strict";
@@ -49,7 +49,7 @@
     };
   }
 
-  // The path of an exceedance curve, as `_steps` in core/plots.py gives it to reports.
+  // The path of an exceedance curve, as `_steps` in core/drawing/plots.py gives it to reports.
   function steps(plot, points) {
     let left = plot.x.minimum;
     const path = points.flatMap(([mass, level, low, high]) => {

@@ -13,7 +13,7 @@ WRITTEN_ONCE = (
     "reports.services.summary_pdf",
     "reports.services.coastal_pdf",
     "reports.sheets.summaries_workbook",
-    "reports.overview_views.authority_overview",
+    "reports.overview.views.authority_overview",
 )
 
 

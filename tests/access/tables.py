@@ -12,11 +12,11 @@ from functools import cache
 from django.db import connection
 
 from barriers.networks.selectors import current_graph
-from core import services, tables
+from core import tables
 from core.calculations import calculation
 from core.errors import InputError
 from core.intake import Boolean, Choice
-from core.tables import ModelTable, RecordTable, Reference, ResultTable
+from core.tables import ModelTable, RecordTable, Reference, ResultTable, services
 from tests.access.evidence import rolled_back
 from tests.access.people import (
     ADMINISTRATOR,

@@ -7,12 +7,13 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from api.v1 import cells
-from core import audit, services
+from core import audit
 from core.intake import Column, Latitude, Number, parse_value
 from core.models import AuditEvent, SourceFile
+from core.tables import services
 from core.tables.columns import as_text
 from installations.models import Installation
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.api.support import Api, content, refusal
 from tests.factories import make_organisation, make_user
 

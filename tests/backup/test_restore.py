@@ -43,7 +43,7 @@ def test_an_old_backup_ends_as_its_upgraded_register_would(old_register, home, t
         assert_same(comparing.read(old_register), restored)
         assert restored.definitions == comparing.read(databases.upgraded()).definitions
         assert verify(anchors=[head], more=lost_files()).findings == []
-        for name in NEW_METHODS:
+        for name in NEW_METHODS[databases.FIRST.name]:
             for subject in observe.states()[name]:
                 run(name, int(subject), wait=True)
         assert {state for states in observe.states().values() for state in states.values()} == {"fresh"}

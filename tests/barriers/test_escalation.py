@@ -10,7 +10,7 @@ from scipy import stats
 
 from barriers.escalation import template
 from barriers.escalation.calculations import ESCALATION
-from barriers.escalation.model import BoundNetwork, probability
+from barriers.escalation.evaluation import BoundNetwork, probability
 from barriers.escalation.summary import Summary
 from barriers.register.models import Element
 from core import audit, calculations

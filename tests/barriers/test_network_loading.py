@@ -5,8 +5,9 @@ from pytest import approx
 
 from barriers.networks import selectors
 from barriers.networks.models import Finding, Network, NetworkVersion
-from core import calculations, services
+from core import calculations
 from core.errors import InputError
+from core.tables import services
 from tests.barriers.network_support import BIF, load_evidence, load_network, plant, probability
 from tests.factories import SYSTEM, export_rows, load_text, make_organisation, make_user
 

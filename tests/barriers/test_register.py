@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from barriers.register import selectors
-from barriers.register.model import Barriers, Leaks
+from barriers.register.estimates import Barriers, Leaks
 from barriers.register.models import Element, Member
 from core import audit, calculations
 from core.errors import InputError

@@ -8,7 +8,7 @@ from django.contrib.sessions.models import Session
 from django.db import connection
 from playwright.sync_api import expect
 
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.pages.support import SCENARIO_HEADER, url
 
 

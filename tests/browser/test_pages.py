@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from benchmarks.pages import checks
 from core import calculations
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import load_text
 from tests.pages.support import url
 

@@ -7,7 +7,7 @@ from core import audit
 from core.errors import InputError
 from installations.models import Installation
 from reports import comparison
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from spills.sea_areas.totals import installations_in
 from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 from tests.pages.support import Page, fill_register, signed_in

@@ -10,7 +10,7 @@ from pytest import approx
 from controls.options.calculations import _notices
 from core import calculations, tables
 from core.errors import InputError
-from core.services import save_record
+from core.tables.services import save_record
 from reports import sea_area
 from reports.sections import controls
 from reports.selectors import Subject
@@ -20,7 +20,7 @@ from riskregister.validation import published
 from shipping.parameters.models import ShippingScenario
 from shipping.risk import selectors
 from spills.changes.states import figures
-from spills.indexes import ScenarioInput
+from spills.risk.indexes import ScenarioInput
 from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 from tests.simulation.study_support import load_study, make_site
 

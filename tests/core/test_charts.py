@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.axes import linear_axis, log_axis
-from core.charts import COMPARTMENT_COLOURS, Chart, Limit, Series
+from core.drawing.axes import linear_axis, log_axis
+from core.drawing.charts import COMPARTMENT_COLOURS, Chart, Limit, Series
 
 
 def plot(kind, *series, **options):

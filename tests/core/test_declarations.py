@@ -16,7 +16,7 @@ from core.intake import Column, Text
 from core.tables import base as table_registry
 from installations import models
 from installations.models import Installation
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.api.support import secret_for
 from tests.factories import export_rows, load_text, make_installation, make_organisation, make_user
 from tests.pages.support import Page, body, signed_in, submit, url

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from core.diagrams import Arrow, Bar, Box, Diagram
+from core.drawing.diagrams import Arrow, Bar, Box, Diagram
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import InputError
-from core.exports import FORMATS, iter_bytes, write_rows
 from core.intake import Boolean, Column, Date, DateTime, Integer, Latitude, Longitude, Number, Text
 from core.intake.text import clean
+from core.tables.exports import FORMATS, iter_bytes, write_rows
 from tests.core.intake.samples import rows as read_rows
 
 awkward = st.sampled_from([*"=+-@'\"#;,\t\n <&1", "NA", "_x000D_", "1,234"]) | st.characters(codec="utf-8")

@@ -3,7 +3,7 @@ import json
 import pytest
 import shapely
 
-from core.maps import Category, Map, Point, Shape, land_geojson
+from core.drawing.maps import Category, Map, Point, Shape, land_geojson
 from riskcalc.coastline import Box
 
 

@@ -4,10 +4,11 @@ from unittest import mock
 import pytest
 from django.db import connection
 
-from core import blobs, calculations
+from core import calculations
 from core.audit.verify import verify
 from core.calculations import SplitCalculation, State, base, parts, running
 from core.errors import InputError
+from core.files import blobs
 from core.models import FileChunk, Part
 from installations.models import Installation
 from tests.factories import make_installation

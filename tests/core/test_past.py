@@ -9,7 +9,7 @@ from core.audit.verify import verify
 from core.db import fetch
 from core.models import Result
 from installations.models import Installation
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, export_rows, load_text, make_installation
 
 pytestmark = pytest.mark.django_db(transaction=True)

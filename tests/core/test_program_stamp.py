@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from barriers.incidents import leaks
 from core.calculations import confirmed
-from reports.incidents import leaks
 
 
 def test_the_stamp_covers_inputs_from_a_package_that_declares_no_calculation(monkeypatch):

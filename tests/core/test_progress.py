@@ -4,7 +4,8 @@ import logging
 import pytest
 from django.core.management import call_command
 
-from core import exports, progress
+from core.tables import exports
+from core.work import progress
 from riskregister.embedded.presence import wait_until
 from tests.factories import make_installation
 from tests.terminal import Terminal

@@ -8,10 +8,11 @@ import pytest
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
-from core import audit, services, storage, tables
+from core import audit, tables
 from core.errors import ConflictError, InputError
+from core.files import storage
 from core.models import AuditEvent, FileChunk, Organisation, SourceFile
-from core.tables import Query, Refused, reference
+from core.tables import Query, Refused, reference, services
 from installations.models import Installation
 from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 

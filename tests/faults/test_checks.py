@@ -15,7 +15,7 @@ from core.calculations import dispatch
 from core.db import fetch
 from core.models import FileChunk, Job, Result
 from riskregister.celery import app
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 
 ACKNOWLEDGED, REFUSED, UNKNOWN = Outcome
 KEY = inputs.EDITED[0]

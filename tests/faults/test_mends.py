@@ -12,10 +12,12 @@ from django.core.files.storage import default_storage
 from django.db import DatabaseError, OperationalError, connection, transaction
 from django.test import RequestFactory
 
-from core import calculations, outages, services, tasks, uploads
+from core import calculations, tasks
 from core.calculations import State, base, parts, running
-from core.db import fetch
+from core.db import fetch, outages
 from core.errors import InputError
+from core.files import uploads
+from core.tables import services
 from installations.models import Installation
 from riskregister.celery import app
 from simulation.metocean import stored

@@ -1,6 +1,7 @@
 import io
 
-from core import exports, tables
+from core import tables
+from core.tables import exports
 from tests.factories import export_rows
 
 

@@ -15,7 +15,8 @@ from core.tables import Refused
 from installations.models import Installation
 from installations.workbook import selectors, sheets, writing
 from installations.workbook.loading import load_workbook
-from spills.models import Oil, Scenario
+from spills.oils.models import Oil
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 from tests.installations.workbooks import typed_into, workbook
 from tests.pages.support import fill_register

@@ -15,7 +15,7 @@ from riskcalc.metocean.netcdf import grids, opening, reader, resampling
 from riskcalc.networks import elimination, formats, model
 from riskcalc.networks.formats import tokens, xmltree
 from riskcalc.oils import distillation
-from riskcalc.shipping import iwrap
+from riskcalc.shipping.routes import iwrap
 from shipping.traffic import loading as legs
 from shipping.traffic import services as traffic
 from simulation.coastal import selectors as coastal
@@ -24,7 +24,7 @@ from simulation.metocean.loading import MAX_NETCDF_BYTES
 from simulation.single import run
 from simulation.studies import models as study
 from simulation.studies import setup
-from spills.oils import MAX_ADIOS_BYTES
+from spills.oils.assays import MAX_ADIOS_BYTES
 
 # In the order of the page's rows.
 ENFORCED = [

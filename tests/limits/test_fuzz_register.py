@@ -6,7 +6,8 @@ from urllib.parse import quote
 import pytest
 from django.db import transaction
 
-from core import exports, tables
+from core import tables
+from core.tables import exports
 from tests.factories import SYSTEM, load_text, make_user
 from tests.limits import mutation, samples
 from tests.limits.mutation import fuzz

@@ -12,7 +12,7 @@ from simulation.metocean.models import MetoceanDataset
 from simulation.metocean.opening import open_forcing
 from simulation.studies.models import Study
 from simulation.studies.setup import Setup
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.core.intake.samples import parse
 from tests.factories import load_text, make_organisation
 from tests.simulation.study_support import load_study, make_site

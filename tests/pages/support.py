@@ -12,7 +12,8 @@ from django.urls import reverse
 
 from core import calculations
 from installations.models import Installation
-from spills.models import Oil, Scenario
+from spills.oils.models import Oil
+from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_organisation, make_user
 from tests.pages import rows
 

@@ -4,7 +4,7 @@ import pytest
 
 from core import audit
 from core.models import SourceFile
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, make_installation, make_organisation, make_user
 from tests.pages.support import BUDGET_HEADER, SCENARIO_HEADER, SECRET, Page, body, csv_file, signed_in, submit, url
 

@@ -3,7 +3,7 @@ from django.db import connection
 from django.test import Client
 
 from core import audit
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import make_user
 from tests.pages.support import Page, signed_in, submit, url
 

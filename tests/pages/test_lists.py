@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from core import calculations, tables
 from core.views.cells import heading
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_installation, make_user
 from tests.pages.support import ACCIDENT_HEADER, BUDGET_HEADER, SCENARIO_HEADER, Page, body, signed_in, submit, url
 

@@ -1,8 +1,8 @@
 import pytest
 from django.urls import reverse
 
-from core import navigation
 from core.access import Role
+from core.pages import navigation
 from core.tables import Query, tables
 from tests.access.routes import patterns
 from tests.factories import make_user

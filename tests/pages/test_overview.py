@@ -13,7 +13,7 @@ from reports.review import services as review
 from reports.schedules.models import ReportSchedule, ScheduledReport
 from reports.submissions import services
 from riskregister.overview import results
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_installation, make_organisation, make_user
 from tests.pages.support import SCENARIO_HEADER, Page, signed_in
 from tests.reports.submissions.conftest import desk, packed  # noqa: F401

@@ -4,7 +4,7 @@ import pytest
 from django.template.loader import render_to_string
 
 from core import calculations
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import make_user
 from tests.pages.support import Page, signed_in, url
 

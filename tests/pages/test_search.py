@@ -6,9 +6,9 @@ from django.db.models import BooleanField
 from django.db.models.expressions import RawSQL
 from django.test.utils import CaptureQueriesContext
 
-from core import search
+from core.pages import search
 from core.tables import ModelTable, Query, table, tables
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, load_text, make_installation, make_organisation, make_user
 from tests.pages.support import SCENARIO_HEADER, SECRET, Page, body, signed_in, url
 

@@ -1,9 +1,11 @@
 import pytest
 from django.core.files.storage import default_storage
 
-from core import audit, uploads
+from core import audit
+from core.files import uploads
 from core.intake import limits
-from spills.models import BudgetSet, Scenario
+from spills.budgets.models import BudgetSet
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, load_text
 from tests.pages.support import BUDGET_HEADER, SCENARIO_HEADER, Page, body, csv_file, url
 

@@ -1,6 +1,6 @@
 """One chart of each kind, with awkward names, for both renderers."""
 
-from core.charts import Chart, Limit, Series
+from core.drawing.charts import Chart, Limit, Series
 
 NAMES = ["$x$ -- <b>", "_hidden", "=1+1"]
 YEARS = [2010, 2011, 2012]

@@ -21,8 +21,8 @@ from core.db import fetch
 from core.errors import InputError
 from reports.annual import services
 from reports.annual.services import annual_report
-from spills.calculations import RISK_INDEXES
-from spills.models import Scenario
+from spills.risk.calculations import RISK_INDEXES
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, load_text, make_installation, make_organisation, make_user
 from tests.reports import reading
 from tests.reports.inputs import SCENARIO_HEADINGS, SCENARIOS

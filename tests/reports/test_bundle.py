@@ -19,8 +19,9 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from django.core.management import call_command
 from django.db import transaction
 
-from core import audit, blobs, calculations
+from core import audit, calculations
 from core.errors import InputError
+from core.files import blobs
 from reports.bundle import BundleError, archive, current_figures, freeze, keys, open_bundle, seal
 from reports.bundle.signed_pdf import pdf_fault, sign_pdf
 from reports.bundle.verifying import REPACKED, parse_fingerprint, verify_bundle

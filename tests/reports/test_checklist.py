@@ -9,7 +9,8 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from core import calculations, first_accounts
+from core import calculations
+from core.accounts import first_accounts
 from installations.models import Installation
 from reports.checklist.selectors import Checklist
 from reports.submissions import checks, services

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import shapely
 
-from core.charts import Chart, Series
-from core.maps import Map, Point, Shape
+from core.drawing.charts import Chart, Series
+from core.drawing.maps import Map, Point, Shape
 from reports.figures.charts import chart_svg
 from reports.figures.maps import map_svg
 from tests.reports.charts import CHARTS, NAMES

@@ -1,12 +1,12 @@
 import pytest
 from django.urls import reverse
 
+from barriers.incidents import leaks
+from barriers.incidents.models import Incident
 from barriers.register.models import LeakCount
 from core import audit, calculations
 from core.errors import InputError
 from installations.models import Installation
-from reports.incidents import leaks
-from reports.incidents.models import Incident
 from reports.sections import incidents
 from reports.selectors import Subject
 from tests.factories import export_rows, load_text, make_installation, make_user

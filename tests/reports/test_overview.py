@@ -6,7 +6,7 @@ from django.urls import reverse
 from pypdf import PdfReader
 
 from core.errors import InputError
-from reports.overview import authority_overview, received
+from reports.overview.report import authority_overview, received
 from reports.submissions.models import FrozenSubmission, Submission, Transition
 from tests.factories import make_installation, make_organisation, make_user
 from tests.pages.support import signed_in

@@ -9,11 +9,12 @@ from django.db import OperationalError, connection
 from django.urls import reverse
 from django.utils import timezone
 
-from core import audit, blobs
+from core import audit
 from core.db import fetch, leased
 from core.errors import InputError
+from core.files import blobs
 from core.models import Message, User
-from core.services import set_retired
+from core.tables.services import set_retired
 from reports.annual.services import Report
 from reports.schedules import producing, services
 from reports.schedules.models import ReportSchedule, ScheduledReport

@@ -14,7 +14,7 @@ from installations.models import Installation
 from reports import services
 from reports.pdf import ReportError
 from reports.services import summary_pdf
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_installation, make_organisation
 from tests.reports import reading
 from tests.reports.inputs import BUDGETS, SCENARIO_HEADINGS, SCENARIOS

@@ -16,7 +16,7 @@ from riskregister import demo
 from riskregister.demo.accounts import ensure_accounts
 from riskregister.demo.case import load_case
 from riskregister.demo.prudence import CASE
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, make_installation
 from tests.reports import reading
 from tests.support.processes import COMMAND

@@ -3,7 +3,7 @@
 from django.core.management import call_command
 
 from core.models import Organisation
-from spills.models import Oil
+from spills.oils.models import Oil
 from tests.factories import make_organisation
 
 

@@ -11,7 +11,7 @@ from core import audit, calculations, mail
 from core.calculations import dispatch
 from core.models import DispatchCursor, Job, Message
 from riskregister.monitoring import readiness
-from spills.calculations import RiskIndexes
+from spills.risk.calculations import RiskIndexes
 from tests.factories import load_text, make_installation, make_user
 from tests.simulation.study_support import SCENARIOS
 

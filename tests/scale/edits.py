@@ -5,7 +5,7 @@ from django.db import DatabaseError, transaction
 from core import audit, calculations
 from core.audit.schema import audited_models
 from core.calculations.confirmed import Ledger
-from core.calculations.units import changes_between
+from core.calculations.owners import changes_between
 from core.db import fetch
 from core.models import ConfirmationCursor
 

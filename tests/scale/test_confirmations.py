@@ -13,13 +13,13 @@ from core import audit, calculations
 from core.audit.moments import until_changed
 from core.calculations import dispatch
 from core.calculations.confirming import confirm
+from core.calculations.owners import changes_between
 from core.calculations.reading import trusted
-from core.calculations.units import changes_between
 from core.db import fetch
 from core.models import Confirmation, Job
 from installations.models import Installation
-from spills.calculations import RISK_INDEXES
-from spills.models import Oil
+from spills.oils.models import Oil
+from spills.risk.calculations import RISK_INDEXES
 from tests.factories import SYSTEM, load_text, make_user
 from tests.scale import edits, world
 

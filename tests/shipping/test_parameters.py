@@ -8,10 +8,10 @@ from pytest import approx
 import riskregister.demo
 from core import tables
 from core.errors import InputError
-from core.services import save_record, set_retired
-from riskcalc.shipping.consequences_collision import SpillFractions
-from riskcalc.shipping.groundings import Area
-from riskcalc.shipping.hazards import Situation, hazards
+from core.tables.services import save_record, set_retired
+from riskcalc.shipping.causes.groundings import Area
+from riskcalc.shipping.causes.hazards import Situation, hazards
+from riskcalc.shipping.outflow.collision import SpillFractions
 from riskcalc.shipping.parameters import Parameters
 from shipping.parameters import selectors
 from shipping.parameters.models import ParameterDeparture, ShippingScenario

@@ -13,7 +13,7 @@ from core import tables
 from core.errors import InputError
 from core.tables.columns import as_text
 from riskcalc import coastline
-from riskcalc.shipping.collisions import collisions
+from riskcalc.shipping.causes.collisions import collisions
 from riskcalc.shipping.parameters import Parameters
 from shipping.traffic import selectors
 from shipping.traffic.models import RouteLeg, RouteNode, TrafficSet

@@ -8,8 +8,9 @@ from django.test import Client
 
 from api import services
 from api.models import Token
-from core import accounts, audit
+from core import audit
 from core.access import System
+from core.accounts import services as accounts
 from core.errors import InputError
 from core.models import User
 from signin import throttle

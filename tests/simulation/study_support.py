@@ -1,11 +1,11 @@
 """A small study off Scotland, which runs on the real drift model."""
 
 from core import calculations, tables
-from core.services import save_record
+from core.tables.services import save_record
 from simulation.metocean.models import MetoceanDataset
 from simulation.studies.models import Study
-from spills.calculations import RISK_INDEXES
-from spills.notices import notices
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.notices import notices
 from tests.factories import SYSTEM, load_text, make_installation
 
 # They release 100 t and 10 t.

@@ -14,7 +14,7 @@ from simulation.metocean.models import MetoceanDataset
 from simulation.studies import runs
 from simulation.studies.models import Study
 from simulation.studies.setup import Setup
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_installation
 from tests.simulation.drift_support import arguments, drift
 

@@ -2,8 +2,9 @@ from importlib.resources import files
 
 import pytest
 
-from core import services, tables
+from core import tables
 from core.errors import InputError
+from core.tables import services
 from riskcalc.drift.response_plan import ResponsePlan
 from simulation.response import selectors
 from simulation.response.models import Plan, PlanResource

@@ -12,7 +12,7 @@ from core.audit.verify import verify
 from core.calculations import State, parts, running
 from core.errors import InputError
 from core.models import Result
-from core.services import set_retired
+from core.tables.services import set_retired
 from riskregister.embedded.presence import wait_until
 from simulation.metocean.models import MetoceanDataset
 from simulation.response.models import PlanResource
@@ -20,8 +20,9 @@ from simulation.studies import runs, selectors, services
 from simulation.studies.calculations import DRIFT
 from simulation.studies.models import Study
 from simulation.studies.summary import Summary
-from spills.calculations import RISK_INDEXES
-from spills.models import BudgetSet, Scenario
+from spills.budgets.models import BudgetSet
+from spills.risk.calculations import RISK_INDEXES
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, export_rows, load_text, make_organisation
 from tests.simulation.study_support import SCENARIOS, edit_study, load_study, make_site, risk_notices
 from tests.spills.cases import edit, index, load_budgets

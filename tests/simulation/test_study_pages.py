@@ -5,7 +5,7 @@ from core import calculations
 from reports.selectors import StaleResultError
 from reports.services import _summary_html, summary_pdf
 from simulation.studies.models import Study
-from spills.models import BudgetSet
+from spills.budgets.models import BudgetSet
 from tests.factories import make_organisation, make_user
 from tests.pages.support import Page, signed_in, url
 from tests.simulation.study_support import load_study, make_site

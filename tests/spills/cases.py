@@ -1,7 +1,7 @@
 """A small installation whose indexes can be worked out by hand."""
 
 from core import tables
-from core.services import save_record
+from core.tables.services import save_record
 from tests.factories import SYSTEM, export_rows, load_text
 
 SCENARIO_HEAD = "installation,code,category,oil,release,rate_t_per_day,duration_h,frequency_per_year\n"

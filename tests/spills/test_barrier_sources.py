@@ -7,7 +7,7 @@ from core.errors import InputError
 from installations.models import Installation
 from riskregister.demo import goliat
 from riskregister.demo.case import load_case
-from spills.barrier_frequency import frequency_with
+from spills.scenarios.barrier_frequency import frequency_with
 from tests.factories import SYSTEM, load_text, make_installation
 
 pytestmark = pytest.mark.django_db

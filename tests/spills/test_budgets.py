@@ -4,12 +4,14 @@ from datetime import UTC, datetime
 import pytest
 from django.db import Error, transaction
 
-from core import audit, exports, tables
+from core import audit, tables
 from core.audit.verify import verify
 from core.errors import InputError
 from core.models import SourceFile
-from core.services import set_retired
-from spills.models import BudgetSet, Scenario
+from core.tables import exports
+from core.tables.services import set_retired
+from spills.budgets.models import BudgetSet
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, export_rows, load_text, make_organisation, make_user
 from tests.spills.cases import A_WITH, A_WITHOUT, B_WITHOUT, edit, index, load_budgets, load_scenarios
 

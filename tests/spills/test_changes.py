@@ -16,10 +16,10 @@ from reports.sections.changes import sections
 from reports.selectors import Subject
 from riskregister.demo import goliat
 from riskregister.demo.case import load_case
-from spills.barrier_frequency import frequency
 from spills.changes import causes
 from spills.changes.selectors import compare
-from spills.indexes import MEASURES, ScenarioInput
+from spills.risk.indexes import MEASURES, ScenarioInput
+from spills.scenarios.barrier_frequency import frequency
 from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 
 FAILED_TEST = "installation,element,year,tests,failures\nGoliat,Offloading shut-off valve,2016,24,2\n"

@@ -5,7 +5,7 @@ import pytest
 from core import calculations, tables
 from core.calculations.confirming import confirm
 from installations.models import Installation
-from spills.calculations import RISK_INDEXES
+from spills.risk.calculations import RISK_INDEXES
 from spills.sea_areas.services import adopt_location
 from tests.factories import SYSTEM, export_rows, load_text
 from tests.pages.support import BUDGET_HEADER

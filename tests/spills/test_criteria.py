@@ -11,7 +11,7 @@ from reports.selectors import Subject
 from riskregister.demo import goliat
 from riskregister.demo.case import load_case
 from spills.criteria.models import Breach, Criterion
-from spills.models import Oil
+from spills.oils.models import Oil
 from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 from tests.pages.support import BUDGET_HEADER, SCENARIO_HEADER, Page, signed_in, url
 

@@ -3,11 +3,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from core import calculations, tables
-from core.services import set_retired
+from core.tables.services import set_retired
 from riskregister.validation import published
-from spills.calculations import RISK_INDEXES
-from spills.models import Oil, Scenario
-from spills.summary import Summary
+from spills.oils.models import Oil
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.summary import Summary
+from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, export_rows, make_installation
 from tests.spills.cases import A_WITH, A_WITHOUT, B_WITHOUT, SCENARIOS, edit, index, load_budgets, load_scenarios
 

@@ -5,13 +5,14 @@ import pytest
 from django.apps import apps
 from django.urls import reverse
 
-from core import exports, tables
+from core import tables
 from core.errors import InputError
+from core.tables import exports
 from riskcalc.oils import BUILT_IN
 from riskcalc.oils.built_in import ASSAYS
-from spills.models import Oil
-from spills.oils import assay_of
-from spills.selectors import oil_spec
+from spills.oils.assays import assay_of
+from spills.oils.models import Oil
+from spills.oils.selectors import oil_spec
 from tests.factories import export_rows, load_text, make_user
 
 pytestmark = pytest.mark.django_db

@@ -2,8 +2,9 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from core.errors import InputError
-from spills.models import Oil, Scenario
-from spills.selectors import code_order
+from spills.oils.models import Oil
+from spills.scenarios.models import Scenario
+from spills.scenarios.selectors import code_order
 from tests.factories import export_rows, load_text, make_user
 from tests.spills.cases import SCENARIOS, load_scenarios
 

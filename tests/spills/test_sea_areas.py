@@ -12,7 +12,7 @@ from riskregister.demo import baltic
 from riskregister.demo.case import load_case
 from shipping.parameters.models import ShippingScenario
 from shipping.sites.models import TransferSite
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from spills.sea_areas.services import adopt_location
 from tests.factories import SYSTEM, export_rows, load_text, make_installation, make_organisation, make_user
 from tests.pages.support import BUDGET_HEADER, SCENARIO_HEADER, Page, signed_in, url

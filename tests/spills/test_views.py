@@ -2,8 +2,9 @@ import pytest
 from django.urls import reverse
 
 from core import audit, calculations
-from spills.calculations import RISK_INDEXES
-from spills.models import BudgetSet, Scenario
+from spills.budgets.models import BudgetSet
+from spills.risk.calculations import RISK_INDEXES
+from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_installation, make_organisation, make_user
 from tests.spills.cases import A_WITH, A_WITHOUT, B_WITHOUT, edit, load_budgets, load_scenarios
 

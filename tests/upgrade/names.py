@@ -29,7 +29,8 @@ def of_checkout(checkout):
     for package in sorted(path.parent for path in checkout.glob("*/__init__.py")):
         for path in sorted(package.rglob("*.py")) if package.name not in ("tests", "benchmarks") else ():
             parts = [part for part in path.relative_to(checkout).with_suffix("").parts if part != "__init__"]
-            if "migrations" not in parts and not parts[-1].startswith("_") and ".".join(parts) not in NOT_IMPORTED:
+            is_private = any(part.startswith("_") for part in parts)
+            if "migrations" not in parts and not is_private and ".".join(parts) not in NOT_IMPORTED:
                 found[".".join(parts)] = dict(_public(ast.parse(path.read_text()).body))
     return found
 

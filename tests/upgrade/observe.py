@@ -9,8 +9,9 @@ from django.core import management
 from django.urls import URLResolver, get_resolver
 
 import riskregister
-from core import calculations, exports, tables
+from core import calculations, tables
 from core.access import System
+from core.tables import exports
 
 ROOT = Path(riskregister.__file__).parent.parent
 ACTOR = System("tester")

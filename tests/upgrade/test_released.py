@@ -23,7 +23,7 @@ def test_every_command_flag_table_column_and_route_still_exists(release):
 
 def test_every_public_name_is_still_importable_with_its_parameters(release):
     recorded = json.loads(lzma.decompress((release / "names.json.xz").read_bytes()))
-    assert list(names.lacking(recorded)) == [], "Where a name has moved, leave `from NEW import NAME as NAME` behind."
+    assert list(names.lacking(recorded)) == [], "Enter what has moved in riskregister_compat/_moved.py."
     gone = {"core.text": {"fold": ["text", "case"], "unfold": []}, "core.prose": {}}
     assert list(names.lacking(gone)) == ["core.text.fold(case)", "core.text.unfold", "core.prose"]
 

@@ -5,9 +5,9 @@ from fnmatch import fnmatch
 import pytest
 from django.db import connection, migrations, models
 
-from core import blobs
 from core.audit.verify import verify
 from core.calculations.running import run
+from core.files import blobs
 from core.mail import Attachment, notify
 from core.models import Result, User
 from reports.bundle.stored import lost_files
@@ -18,8 +18,9 @@ from tests.upgrade import comparing, databases, observe
 
 # What an upgrade changes on purpose, each with its reason.
 MEANT_DIFFERENCES = {}  # Patterns for `comparing.differences`, such as "spills_oil: row * added".
-NEW_METHODS = {  # Calculations whose stored results become stale.
-    "coastal-winds": "Calm hours are shared among all directions.",
+NEW_METHODS = {  # By release, the calculations whose stored results become stale.
+    "0.1.0": {"coastal-winds": "Calm hours are shared among all directions."},
+    "0.2.0": {},
 }
 CORRECTED_EXPORTS = {}  # Tables.
 
@@ -49,11 +50,11 @@ def test_every_row_and_the_audit_chain_are_kept(release, upgraded):
 def test_results_are_still_fresh_and_exports_give_the_same_rows(release, upgraded):
     """A new method is computed again. Where it gives the same output, nothing that rests on it is."""
     seen, at_once, results = databases.seen_by(release), observe.exported(), Result.objects.count()
-    for name in NEW_METHODS:
+    for name in NEW_METHODS[release.name]:
         assert set(observe.states()[name].values()) == {"stale"}, name
         for subject in seen["states"][name]:
             run(name, int(subject), wait=True)
-    assert Result.objects.count() == results + sum(len(seen["states"][name]) for name in NEW_METHODS)
+    assert Result.objects.count() == results + sum(len(seen["states"][name]) for name in NEW_METHODS[release.name])
     states, exported = observe.states(), observe.exported() | {"results": at_once["results"]}
     for name in seen["states"]:
         assert set(seen["states"][name].values()) == {"fresh"}, name

@@ -3,8 +3,10 @@ from typing import Any
 
 from django.db import transaction
 
-from core import accounts, audit, first_accounts
+from core import audit
 from core.access import OPERATOR_WRITERS, Role
+from core.accounts import first_accounts
+from core.accounts import services as accounts
 from core.errors import InputError
 from core.management import base
 from core.models import Organisation, User

@@ -7,13 +7,14 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from core import exports, progress, tables
+from core import tables
 from core.calculations import one_reading
 from core.db import snapshot
 from core.errors import InputError
 from core.management import base
-from core.tables import Query, ResultTable, Row, Table, empty
-from core.tables.model import QuerysetRows
+from core.tables import Query, ResultTable, Row, Table, empty, exports
+from core.tables.listings import QuerysetRows
+from core.work import progress
 
 _COMPARISONS = {"=": "", ">=": "__gte", "<=": "__lte", ">": "__gt", "<": "__lt"}
 

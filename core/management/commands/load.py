@@ -10,7 +10,7 @@ from typing import Any
 from django.core.files import File
 from django.core.files.base import ContentFile
 
-from core import tables
+from core import tables, text
 from core.errors import InputError, cannot_read
 from core.intake import ReadOptions, limits
 from core.management import base
@@ -81,11 +81,11 @@ def problems_listed(options: dict[str, Any]) -> Iterator[None]:
         yield
     except InputError as error:
         message = error.text() if options["all"] and isinstance(error, tables.Refused) else str(error)
-        raise InputError(base.printable(message)) from error
+        raise InputError(text.printable(message)) from error
 
 
 def print_report(command: base.Command, report: Report, options: dict[str, Any]) -> None:
-    command.stdout.write(base.printable(report.text(most=None if options["all"] else MAX_LINES)))
+    command.stdout.write(text.printable(report.text(most=None if options["all"] else MAX_LINES)))
     if options["dry_run"]:
         command.say("Dry run: nothing was stored.")
 

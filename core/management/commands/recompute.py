@@ -1,8 +1,9 @@
 from typing import Any
 
-from core import calculations, progress
+from core import calculations, text
 from core.errors import InputError
 from core.management import base
+from core.work import progress
 
 ADVICE = "Correct those inputs, and run `riskregister recompute` again."
 
@@ -15,7 +16,7 @@ class Command(base.Command):
         failed = calculations.recompute(report=None if progress.is_shown() else self._report)
         if failed:
             lines = [f"  {_title(status)}: {status.error or status.state}" for status in failed]
-            raise InputError(base.printable("\n".join(["Some calculations failed:", *lines, ADVICE])))
+            raise InputError(text.printable("\n".join(["Some calculations failed:", *lines, ADVICE])))
         self.say("Every result is fresh.")
 
     def _report(self, status: calculations.Status) -> None:

@@ -3,7 +3,7 @@ from argparse import ArgumentParser
 from collections.abc import Iterator
 from typing import Any
 
-from core import calculations, provenance, tables
+from core import calculations, provenance, tables, text
 from core.errors import InputError
 from core.management import base
 from core.models import Result
@@ -35,7 +35,7 @@ class Command(base.Command):
             return
         for each in described:
             for line in _lines(each):
-                self.stdout.write("  " * each["depth"] + base.printable(line.replace("\n", " ")))
+                self.stdout.write("  " * each["depth"] + text.printable(line.replace("\n", " ")))
 
     def _latest(self, name: str, subject: str | None) -> Result:
         known = {each.name: each for each in calculations.calculations()}

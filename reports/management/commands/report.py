@@ -9,11 +9,11 @@ from typing import Any
 
 from django.utils import timezone
 
-from core import progress
 from core.errors import InputError
 from core.management import base
 from core.models import Organisation
 from core.text import fold, suggestion
+from core.work import progress
 from installations.models import Installation, SeaArea
 from reports import selectors, services, sheets
 from reports.annual.period import check_year, position_named
@@ -103,7 +103,7 @@ class Command(base.Command):
         return _of_report(f"the {year} annual report of {operator}", partial(write, operator=operator))
 
     def _authority(self, options: dict[str, Any]) -> Output:
-        from reports.overview import authority_overview
+        from reports.overview.report import authority_overview
 
         year, authority = _year(options), _organisation(options["authority"], Organisation.Kind.AUTHORITY)
         write = partial(authority_overview, authority=authority, year=year)

@@ -1,13 +1,14 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from core import text
 from core.calculations.reading import one_reading
 from core.errors import InputError
 from core.intake import Date, parse_value
 from core.management import base
 from core.models import Organisation, User
-from core.progress import task
 from core.text import suggestion
+from core.work.progress import task
 from reports.selectors import installation_named
 from reports.submissions import checks, selectors, services
 from reports.submissions.models import IN_PREPARATION, State, Submission
@@ -89,7 +90,7 @@ class Command(base.Command):
         else:
             findings = [checks.Finding(**each) for each in selectors.frozen_of(submission).checks]
         for each in findings:
-            self.stdout.write(f"{each.level}\t{each.name}\t{' '.join(base.printable(each.message).split())}")
+            self.stdout.write(f"{each.level}\t{each.name}\t{' '.join(text.printable(each.message).split())}")
         if checks.errors(findings):
             raise InputError(f"{submission} can be neither approved nor submitted until the errors are mended.")
 

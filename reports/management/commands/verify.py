@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from core import progress
+from core import text
 from core.audit.verify import verify
 from core.errors import InputError, cannot_read
 from core.management import base
+from core.work import progress
 from reports.bundle.archive import MAX_BYTES
 from reports.bundle.contents import sha256
 from reports.bundle.stored import lost_files
@@ -59,7 +60,7 @@ class Command(base.Command):
         self.start_database()
         verification = verify(anchors=anchors, more=lost_files())
         if not verification.ok:
-            self.stdout.write(base.printable("\n".join(verification.findings)))
+            self.stdout.write(text.printable("\n".join(verification.findings)))
             raise _failure("audit trail", verification.finding_count, len(verification.findings))
         self.stdout.write(f"The audit trail is whole: {verification.head.position:,} events, head {verification.head}")
 
@@ -70,7 +71,7 @@ class Command(base.Command):
             found = verify_bundle(data, signer=signer)
         shown = found.findings[:MAX_FINDINGS]
         for line in (*_described(found), *shown):
-            self.stdout.write(base.printable(line.replace("\n", " ")))  # A bundle's text must not add lines.
+            self.stdout.write(text.printable(line.replace("\n", " ")))  # A bundle's text must not add lines.
         if found.findings or not found.certificate:
             raise _failure("bundle", len(found.findings), len(shown))
         self.stdout.write(f"The bundle is whole. Its SHA-256 is {sha256(data)}")

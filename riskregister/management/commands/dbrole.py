@@ -6,8 +6,8 @@ from typing import Any
 from django.conf import settings
 from django.db import ProgrammingError, transaction
 
-from core import dbroles
 from core.audit import schema
+from core.db import roles
 from core.errors import InputError
 from core.management import base
 
@@ -26,13 +26,13 @@ class Command(base.Command):
     def handle(self, *, name: str, password_stdin: bool, **options: Any) -> None:
         if settings.EMBEDDED_DATABASE:
             raise InputError("The embedded database has no passwords, so it cannot restrict a role. Set DATABASE_URL.")
-        generated = None if password_stdin or dbroles.exists(name) else secrets.token_hex(24)
+        generated = None if password_stdin or roles.exists(name) else secrets.token_hex(24)
         password = sys.stdin.readline(1000).rstrip("\r\n") if password_stdin else generated
         if password is not None and not (password and password.isprintable()):
             raise InputError("--password-stdin needs a line of printable text on standard input.")
         try:
             with transaction.atomic():
-                is_new = dbroles.restrict(name, password)
+                is_new = roles.restrict(name, password)
                 schema.install()
         except ProgrammingError as error:
             raise InputError(f"Cannot set up the role {name}: {str(error).splitlines()[0]}.") from None

@@ -6,9 +6,10 @@ from typing import Any
 from django.utils import timezone
 
 from barriers.escalation.calculations import ESCALATION
-from core import calculations, progress
+from core import calculations, text
 from core.errors import InputError
 from core.management import base
+from core.work import progress
 from installations.models import Installation, SeaArea
 from reports.annual.services import annual_report
 from reports.services import coastal_pdf, sea_area_pdf, summary_pdf
@@ -24,8 +25,8 @@ from shipping.parameters.selectors import baseline
 from simulation.coastal.models import CoastalStudy
 from simulation.coastal.selectors import RISK as COASTAL_RISK
 from simulation.studies.selectors import study_of
-from spills.calculations import RISK_INDEXES
-from spills.notices import notices
+from spills.risk.calculations import RISK_INDEXES
+from spills.risk.notices import notices
 
 
 class Command(base.Command):
@@ -51,7 +52,7 @@ class Command(base.Command):
         self.say("Computing in a Celery worker.")
         if failed := compute_in_worker():
             lines = [f"  {status.calculation.name} of {status.subject}: {status.error}" for status in failed]
-            raise InputError(base.printable("\n".join(["Some calculations failed:", *lines])))
+            raise InputError(text.printable("\n".join(["Some calculations failed:", *lines])))
         with progress.task("Writing the reports"):
             for case in INSTALLATION_CASES:
                 self._write_report(case)

@@ -7,7 +7,7 @@ from core.management import base
 from reports.selectors import installation_named
 from simulation.studies import grids, selectors
 from simulation.studies.summary import Summary
-from spills.models import TOTAL
+from spills.scenarios.models import TOTAL
 
 
 class Command(base.Command):

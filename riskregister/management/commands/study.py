@@ -6,13 +6,13 @@ from core import calculations
 from core.calculations import State
 from core.errors import InputError
 from core.management import base
-from core.progress import Task, is_shown, task
+from core.work.progress import Task, is_shown, task
 from installations.models import Installation
 from reports.selectors import installation_named
 from riskregister.processes import simulation_workers
 from riskregister.working import work_while
 from simulation.studies import selectors, services
-from spills.calculations import RISK_INDEXES
+from spills.risk.calculations import RISK_INDEXES
 
 BAR_WIDTH = 30  # A released name. The bar now takes the terminal's width.
 LOG_EVERY_S = 10  # Where the messages go to a file.

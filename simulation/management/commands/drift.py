@@ -5,10 +5,11 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from core import exports, progress
 from core.errors import InputError
 from core.intake import DateTime, Integer, Kind, Latitude, Longitude, Number, parse_value
 from core.management import base
+from core.tables import exports
+from core.work import progress
 from riskcalc.drift.inputs import Environment, Settings, Spill
 from riskcalc.errors import InvalidInputError
 from riskcalc.metocean import MetoceanError, Source

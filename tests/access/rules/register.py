@@ -9,7 +9,7 @@ from core import audit, calculations
 from installations.models import SeaArea
 from simulation.studies import grids
 from simulation.studies.models import Study
-from spills.models import BudgetSet
+from spills.budgets.models import BudgetSet
 from tests.access.people import (
     ADMINISTRATOR,
     ANY_OPERATORS_WRITERS,

@@ -2,7 +2,8 @@
 
 import json
 
-from core import audit, pages
+from core import audit
+from core.pages import panels
 from tests.access.people import ANYONE, KEEPERS, NOBODY, READERS, SIGNED_IN
 from tests.access.rules import Get, Post, rule
 from tests.access.tables import every_table, more_tables, typical_tables
@@ -51,7 +52,7 @@ def _(w, t):
         yield Get(NOBODY, t.name, 1)
         return
     record = t.sample(w)
-    for tab in pages.record_tabs(t.table.model):
+    for tab in panels.record_tabs(t.table.model):
         yield Get(t.readers, t.name, record.pk, query={"tab": tab}, shown_to=t.shown_to, contains=t.marker)
 
 

@@ -8,10 +8,10 @@ import openpyxl
 import pytest
 import xlwt
 
-from core import exports
 from core.errors import InputError
 from core.intake import Column, Date, Integer, Number, Text
 from core.intake.conversions import originals
+from core.tables import exports
 from tests.core.intake import dialects
 from tests.core.intake.samples import COLUMNS, column_of, parse, rows
 from tests.core.intake.test_files import xls

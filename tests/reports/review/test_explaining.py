@@ -6,7 +6,7 @@ import pytest
 from core.calculations import calculation
 from reports.bundle.contents import FIGURES, Bundle, budget_path, encode, result_path, sha256
 from reports.review.explaining import explain
-from spills.runs import RUN
+from spills.budgets.runs import RUN
 
 RUNS = np.zeros(2, RUN)
 RUNS["start"], RUNS["coastline"] = ("2001-01-01", "2001-02-01"), (10, 30)

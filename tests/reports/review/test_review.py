@@ -26,7 +26,7 @@ from reports.review import register_views, selectors, services, urls
 from reports.review.models import Attachment, Post, Thread
 from reports.review.services import Writing
 from reports.submissions.models import Submission
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_organisation, make_user
 from tests.pages.support import Page, body, csv_file, signed_in, submit, url
 from tests.reports.submissions.support import Desk, state, told

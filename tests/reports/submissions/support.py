@@ -1,7 +1,7 @@
 from core import calculations
 from core.models import Message
 from reports.submissions import services
-from spills.models import Scenario
+from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_installation, make_user
 from tests.reports.inputs import SCENARIOS
 

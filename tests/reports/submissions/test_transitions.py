@@ -13,8 +13,8 @@ from installations.models import Installation
 from reports.submissions import checks, freezing, rules, selectors, services
 from reports.submissions.models import FrozenSubmission, State, Submission, Transition
 from reports.submissions.standing import Standing
-from spills.calculations import RiskIndexes
-from spills.models import Scenario
+from spills.risk.calculations import RiskIndexes
+from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_installation, make_organisation, make_user
 from tests.reports.inputs import BUDGETS
 from tests.reports.submissions.support import YEAR, state, told

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from riskcalc.shipping.collisions import CAUSES, collisions, exposed_time_s
-from riskcalc.shipping.collisions_nodes import Arm, turning_shares
+from riskcalc.shipping.causes.collisions import CAUSES, collisions, exposed_time_s
+from riskcalc.shipping.causes.nodes import Arm, turning_shares
 from riskcalc.shipping.parameters import Parameters
-from riskcalc.shipping.traffic import ALL_YEAR, ICE, ICE_FREE, Flows, Net, TrafficError
-from riskcalc.shipping.traffic_lateral import Components, overlap, overlap_of_lanes, parse_mixture
+from riskcalc.shipping.routes.lateral import Components, overlap, overlap_of_lanes, parse_mixture
+from riskcalc.shipping.routes.traffic import ALL_YEAR, ICE, ICE_FREE, Flows, Net, TrafficError
 from riskregister.validation import published
 
 YEAR_S = 31_557_600

@@ -7,15 +7,16 @@ import pytest
 from pytest import approx
 
 from riskcalc.errors import InvalidInputError
-from riskcalc.shipping import pilotage, spills
-from riskcalc.shipping.consequences_collision import SpillFractions, collision_spills, side_share
-from riskcalc.shipping.consequences_grounding import grounding_spills
-from riskcalc.shipping.fleet import Ships, assumed_mix
-from riskcalc.shipping.groundings import Area, Point, basic_rates
-from riskcalc.shipping.hazards import PREFIXES, Situation, hazards
-from riskcalc.shipping.measures import MEASURES, Measures, Rule
+from riskcalc.shipping.causes.groundings import Area, Point, basic_rates
+from riskcalc.shipping.causes.hazards import PREFIXES, Situation, hazards
+from riskcalc.shipping.mitigation import pilotage
+from riskcalc.shipping.mitigation.measures import MEASURES, Measures, Rule
+from riskcalc.shipping.outflow import spills
+from riskcalc.shipping.outflow.collision import SpillFractions, collision_spills, side_share
+from riskcalc.shipping.outflow.grounding import grounding_spills
 from riskcalc.shipping.parameters import Parameters, published
-from riskcalc.shipping.traffic import ICE, ICE_FREE, SHIP_TYPES, TANKER, Flows, Net
+from riskcalc.shipping.routes.fleet import Ships, assumed_mix
+from riskcalc.shipping.routes.traffic import ICE, ICE_FREE, SHIP_TYPES, TANKER, Flows, Net
 
 P = Parameters()
 NET = Net.build([("N", 56, 11), ("S", 55, 11)], [("Belt", "N", "S")])  # Forward is south, into the Baltic.

@@ -9,10 +9,10 @@ import shapely
 from pyproj import Geod
 from pytest import approx
 
-from riskcalc.shipping.objects import Traffic, collisions_per_year, passing_object
 from riskcalc.shipping.parameters import Parameters
-from riskcalc.shipping.traffic import Flows, Net
-from riskcalc.shipping.windfarms import WindFarm
+from riskcalc.shipping.routes.traffic import Flows, Net
+from riskcalc.shipping.sites.objects import Traffic, collisions_per_year, passing_object
+from riskcalc.shipping.sites.windfarms import WindFarm
 
 PUBLISHED, LANE = Parameters(), NormalDist(0, 500)
 NORTHWARDS = [(0, -20_000), (0, 20_000)]

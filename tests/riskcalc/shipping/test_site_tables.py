@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from riskcalc.shipping.objects import Passing
+from riskcalc.shipping.outflow.spills import tonnes_per_year
 from riskcalc.shipping.parameters import Parameters
-from riskcalc.shipping.platforms import Platform, any_valve_fails, platform, ship_impact
-from riskcalc.shipping.spills import tonnes_per_year
-from riskcalc.shipping.transfers import TransferSite, presence, transfer
-from riskcalc.shipping.windfarms import WindFarm, wind_farm
+from riskcalc.shipping.sites.objects import Passing
+from riskcalc.shipping.sites.platforms import Platform, any_valve_fails, platform, ship_impact
+from riskcalc.shipping.sites.transfers import TransferSite, presence, transfer
+from riskcalc.shipping.sites.windfarms import WindFarm, wind_farm
 from riskregister.validation import published
 from riskregister.validation.sites import per_10000_years
 

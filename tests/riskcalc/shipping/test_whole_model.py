@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from riskcalc.shipping.hazards import Situation
-from riskcalc.shipping.measures import Measures, Rule
+from riskcalc.shipping.causes.hazards import Situation
+from riskcalc.shipping.mitigation.measures import Measures, Rule
 from riskcalc.shipping.model import History, assess
 from riskcalc.shipping.parameters import Parameters
-from riskcalc.shipping.traffic import Flows, Net
+from riskcalc.shipping.routes.traffic import Flows, Net
 from riskregister.validation import published
 
 NET = Net.build([("A", 56.0, 18.0), ("B", 56.5, 18.0)], [("AB", "A", "B")])

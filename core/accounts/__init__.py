@@ -1,0 +1,1 @@
+"""Users and organisations: creating and reading them, and what their sessions remember."""

@@ -1,0 +1,1 @@
+"""What charts, maps and diagrams show, and their layout. Pages and reports draw the same descriptions."""

@@ -1,0 +1,1 @@
+"""Waking the workers, and telling how far long work has come."""

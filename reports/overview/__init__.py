@@ -1,0 +1,1 @@
+"""An authority's overview of a year's submissions."""

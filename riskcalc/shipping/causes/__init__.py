@@ -1,0 +1,1 @@
+"""How often ships under way have accidents and discharge oil."""

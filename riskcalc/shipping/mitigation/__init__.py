@@ -1,0 +1,1 @@
+"""Measures that reduce the risk, pilotage among them."""

@@ -1,0 +1,1 @@
+"""What an accident spills, by substance and size class."""

@@ -1,0 +1,1 @@
+"""Accidents and spills at fixed places: platforms, wind farms and transfer sites."""

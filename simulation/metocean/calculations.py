@@ -1,1 +1,0 @@
-"""This part has no calculations of its own. The module stays because its path was released."""

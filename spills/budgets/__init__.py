@@ -1,0 +1,1 @@
+"""Oil budgets: the runs of each scenario, loaded from files or simulated."""

@@ -1,0 +1,1 @@
+"""Oils, and what the drift model needs of them."""

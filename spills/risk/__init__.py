@@ -1,0 +1,1 @@
+"""An installation's risk indexes and curves."""

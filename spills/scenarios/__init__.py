@@ -1,0 +1,1 @@
+"""Spill scenarios, and where their frequencies come from."""
