@@ -96,6 +96,7 @@ MODULES: dict[str, str] = {
 
 # By module, the names that have left it: "module", or "module:name" for one that was renamed.
 NAMES: dict[str, dict[str, str]] = {
+    "barriers.incidents.leaks": {"LOG": "barriers.register.selectors"},
     "barriers.networks.loading": {"load_evidence": "barriers.networks.evidence_loading"},
     "controls.costs.tables": {
         "COMPLETE": "controls.costs.result_tables",

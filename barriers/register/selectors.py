@@ -1,7 +1,8 @@
 """Reads. The ``*_inputs`` are narrow JSON for fingerprints; ``barriers.register.estimates`` computes from them."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, prefetch_related_objects
@@ -18,6 +19,7 @@ from barriers.register.models import (
     StatedPfd,
     System,
 )
+from core.models import Audited
 from installations.models import Installation
 from riskcalc.leaks import PHASES, SIZES
 
@@ -41,6 +43,29 @@ LEAK_PREFETCH = [str(lookup) for lookup in LEAK_WATCHES.values()]
 BARRIER_PREFETCH = [str(lookup) for lookup in BARRIER_WATCHES.values()]
 
 
+@dataclass(frozen=True)
+class LeakLog:
+    """Leaks that are recorded one by one, outside the leak history's own table."""
+
+    model: type[Audited]
+    lookup: str  # From an installation to the model's rows.
+    leaks: Callable[[], QuerySet[Any]]  # The rows that count as leaks.
+    counts: Callable[[Any], list[list[Any]]]  # An installation's, as ``leak_counts`` gives them, with its years of 0.
+
+
+LOG = LeakLog(Incident, "incidents", leak_log.counted, leak_log.counts)
+_logs = [LOG]
+
+
+def register_leak_log(log: LeakLog) -> None:
+    """Count a program's own log beside the incidents. Call it before the calculations are imported."""
+    if log not in _logs:
+        _logs.append(log)
+        LEAK_WATCHES[log.model] = BARRIER_WATCHES[log.model] = log.lookup
+        LEAK_PREFETCH.append(log.lookup)
+        BARRIER_PREFETCH.append(log.lookup)
+
+
 def _active(records: Iterable[Any]) -> list[Any]:
     return [record for record in records if not record.retired]
 
@@ -57,7 +82,8 @@ def installations_with_barriers() -> QuerySet[Installation]:
 
 
 def installations_with_leaks() -> QuerySet[Installation]:
-    return _having(LeakCount, LeakExposure, StatedLeaks, also=[leak_log.counted()]).prefetch_related(*LEAK_PREFETCH)
+    logged = [log.leaks() for log in _logs]
+    return _having(LeakCount, LeakExposure, StatedLeaks, also=logged).prefetch_related(*LEAK_PREFETCH)
 
 
 def barrier_inputs(installation: Any) -> dict[str, Any]:
@@ -128,7 +154,7 @@ def years_from_log(entered: list[list[Any]], logged: list[list[Any]]) -> set[int
 def leak_counts(installation: Any) -> list[list[Any]]:
     """Year, size, phase and number of leaks. Every calculation reads counts here. An unknown class is ""."""
     entered = entered_counts(installation)
-    logged = leak_log.counts(installation)
+    logged = [row for log in _logs for row in log.counts(installation)]
     years = years_from_log(entered, logged)
     return sorted([row for row in entered if row[0] not in years] + [row for row in logged if row[0] in years])
 
