@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from django.db import models
 from django.db.models.functions import Lower
 
+from core._sending import OfInstallation
 from core.models import Organisation, Record
 
 
@@ -47,6 +48,7 @@ class Installation(ThirdPartyRecord):
     design_option_of = models.CharField(max_length=200, blank=True, db_default="", default="")
 
     owner = "operator"
+    sent_to_authority = OfInstallation(table="installations", order=0, column="name")
 
     class Meta:
         ordering = ("name",)

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from core import audit, calculations
+from core._sending import OfInstallation
 from core.access import Actor
 from core.db import snapshot
 from core.intake import Column, Text
 from installations.models import Installation, SeaArea
 from reports import coastal, sea_area
+from reports._sent import sent_tables
 from reports.services import refresh_installations
 from reports.workbook import Sheet, register_sheets, sea_area_sheets, sheet_of, workbook
 from shipping.parameters.models import ShippingScenario
@@ -15,7 +17,6 @@ from shipping.risk import baseline
 from simulation.coastal.models import CoastalStudy
 from simulation.coastal.selectors import RISK
 
-DATED = ("barrier-tests", "stated-pfds", "leak-history", "leak-exposure", "stated-leaks", "incidents")
 BY_POINT = ("coastal-ranking", "coastal-risk")  # They also hold installations, and one may bear the study's name.
 OF_COASTAL_STUDY = ("accident-sites", "coastal-sizes", "wind-tables", *BY_POINT, "coastal-arrivals")
 
@@ -27,7 +28,8 @@ def about(title: str, head: audit.Head) -> Sheet:
 
 def dated(installation: Installation) -> list[Sheet]:
     """Only the records that carry a date of their own."""
-    return [sheet for sheet in register_sheets(installation) if sheet.name in DATED]
+    wanted = {name for name, sent in sent_tables(OfInstallation).items() if sent.before_registration}
+    return [sheet for sheet in register_sheets(installation) if sheet.name in wanted]
 
 
 def summaries_workbook(*, installations: Sequence[Installation]) -> bytes:

@@ -1,50 +1,21 @@
 """A report's tables, and their workbook.
 
-An authority reads these, so tables are listed by name and never swept up: a new table gets in only by being added
-here. They are read with the rights of one of the operator's viewers, and then cut down to the one installation.
+An authority reads these, so a table gets in only if it or its model declares ``sent_to_authority``. They are read
+with the rights of one of the operator's viewers, and then cut down to the one installation.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from core._sending import InUse, OfInstallation, OfOperator, OfSeaArea, OfShipping
 from core.access import Actor, Role, System
 from core.intake import Column
 from core.tables import Filter, Query, Row, table
 from core.tables.exports import iter_workbook
 from installations.models import Installation, SeaArea
-from spills.scenarios.models import TOTAL
+from reports._sent import how_sent, sent_tables
 
-OF_INSTALLATION = (
-    *("scenarios", "budget-sets", "studies", "response-plans", "response-resources", "ship-exposure", "incidents"),
-    *("barrier-functions", "barrier-elements", "barrier-systems", "barrier-members", "barrier-tests", "stated-pfds"),
-    *("leak-history", "leak-exposure", "stated-leaks", "escalation-models", "escalation-bindings"),
-    *("criteria", "control-thresholds", "control-options", "control-decisions"),
-    *("verdicts", "breaches", "risk-indexes", "risk-categories", "risk-curves", "response-effectiveness"),
-    *("coastal-ranking", "ship-impact", "barrier-pfd", "system-pfd", "leak-frequencies"),
-    *("escalation", "escalation-importance", "escalation-causes", "expected-costs", "control-ranking", "control-sets"),
-)
-FOR_ALL_IF_EMPTY = ("criteria", "control-thresholds")  # A row that names no installation applies to each.
-OF_OPERATOR = ("severity-classes", "cost-functions", "cost-conversions")  # With the authorities' rows.
-# A table, its column, and the columns of earlier tables that name the rows in use.
-IN_USE = (
-    ("oils", "name", ("oil", "to_oil")),
-    ("metocean", "name", ("wind", "current")),
-    ("networks", "name", ("network",)),
-    ("evidence", "network", ("network",)),
-)
-OF_SEA_AREA = (
-    *("sea-area-indexes", "ship-spill-tonnes", "ship-spill-curves", "sea-area-costs", "model-against-history"),
-    *("sea-area-options", "sea-area-ranking", "sea-area-sets", "sea-area-decisions", "accident-rates"),
-)
-OF_SHIPPING = ("shipping-scenarios", "shipping-measures", "parameter-departures", "calibrations")
 PEOPLE = ("owner", "notified")  # Columns that name users.
-NOTES = {
-    "risk-curves": "The installation's total only. Export risk-curves or risk-category-curves for the others.",
-    "budget-sets": "Each set's size and checksum. Its single runs are left out; export oil-budgets for those.",
-    "coastal-ranking": "One row per coastal point. Export coastal-risk for each hour.",
-    "metocean": "The datasets in use, without their fields.",
-    "ship-spill-tonnes": "Single locations are left out; export scenario-spill-frequencies for those.",
-}
 MAX_CELL_CHARS = 32_000  # Excel holds 32,767.
 CUT = " [cut here: too long for a cell]"
 
@@ -64,27 +35,25 @@ def register_sheets(installation: Installation) -> list[Sheet]:
     Nothing is computed: each result row carries its ``status``.
     """
     actor = System("report", role=Role.VIEWER, organisation_id=installation.operator_id)
-    sheets = [sheet_of("installations", actor, name=[installation.name])]
-    for name in OF_INSTALLATION:
-        where: dict[str, list[str | None]] = {"installation": [installation.name]}
-        if name in FOR_ALL_IF_EMPTY:
-            where["installation"].append(None)
-        if name == "risk-curves":
-            where["scenario"] = [TOTAL]
+    sheets = []
+    for name, sent in sent_tables(OfInstallation).items():
+        where: dict[str, list[str | None]] = {column: [value] for column, value in sent.only.items()}
+        where[sent.column] = [installation.name, None] if sent.for_all_if_empty else [installation.name]
         sheets.append(sheet_of(name, actor, **where))
     own = [row for sheet in sheets for row in sheet.rows]
-    for name, column, naming in IN_USE:
-        if used := sorted({row[each] for row in own for each in naming if isinstance(row.get(each), str)}):
-            sheets.append(sheet_of(name, actor, **{column: used}))
-    sheets += [sheet_of(name, actor) for name in OF_OPERATOR]
+    for name, shared in sent_tables(InUse).items():
+        if used := sorted({row[each] for row in own for each in shared.named_by if isinstance(row.get(each), str)}):
+            sheets.append(sheet_of(name, actor, **{shared.column: used}))
+    sheets += [sheet_of(name, actor) for name in sent_tables(OfOperator)]
     return [sheet for sheet in sheets if sheet.rows]
 
 
 def sea_area_sheets(area: SeaArea | None, actor: Actor, *, scenario: str = "") -> list[Sheet]:
     """One sea area's tables, or every area's. Totals hold the installations that the actor may see."""
     sheets = []
-    for name in (*OF_SEA_AREA, *OF_SHIPPING):
-        where = {"sea_area": [area.name]} if area and name in OF_SEA_AREA else {}
+    of_sea_area = sent_tables(OfSeaArea)
+    for name in (*of_sea_area, *sent_tables(OfShipping)):
+        where = {"sea_area": [area.name]} if area and name in of_sea_area else {}
         if scenario and "scenario" in table(name).key:
             where["scenario"] = [scenario]
         sheets.append(sheet_of(name, actor, **where))
@@ -101,7 +70,8 @@ def sheet_of(table_name: str, actor: Actor, /, **where: Sequence[str | None]) ->
         # A query ignores letter case and accents, which may be all that tells two installations apart.
         if "installation" not in where or row.get("installation") in where["installation"]
     ]
-    return Sheet(table_name, columns, rows, declared.title, NOTES.get(table_name, ""))
+    sent = how_sent(declared)
+    return Sheet(table_name, columns, rows, declared.title, sent.note if sent else "")
 
 
 def merged(sheets: Iterable[Sheet]) -> list[Sheet]:

@@ -120,12 +120,27 @@ NAMES: dict[str, dict[str, str]] = {
         "record_tabs": "core.pages.panels",
         "site_context": "core.pages.panels",
     },
+    "reports.annual.period": {
+        "DATED": "reports._released_lists",
+    },
     "reports.overview": {
         "DECISIONS": "reports.overview.report",
         "FROZEN": "reports.overview.report",
         "authority_overview": "reports.overview.report",
         "received": "reports.overview.report",
         "sheets": "reports.overview.report",
+    },
+    "reports.sheets": {
+        "DATED": "reports._released_lists:DATED_SHEETS",
+    },
+    "reports.workbook": {
+        "FOR_ALL_IF_EMPTY": "reports._released_lists",
+        "IN_USE": "reports._released_lists",
+        "NOTES": "reports._released_lists",
+        "OF_INSTALLATION": "reports._released_lists",
+        "OF_OPERATOR": "reports._released_lists",
+        "OF_SEA_AREA": "reports._released_lists",
+        "OF_SHIPPING": "reports._released_lists",
     },
     "riskregister.views": {"MOST_CHECKED": "riskregister.overview.results"},
     "shipping.sites.tables": {"ShipImpact": "shipping.sites.result_tables"},

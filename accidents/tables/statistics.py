@@ -10,6 +10,7 @@ from accidents.models import AccidentType, Basis
 from accidents.scope import year_spans
 from accidents.statistics import DIMENSIONS, History
 from accidents.tables.events import GROUP
+from core._sending import OfSeaArea
 from core.access import Actor
 from core.intake import Boolean, Choice, Column, Integer, Number, Text
 from core.models import Result
@@ -61,6 +62,7 @@ class AccidentRates(_RateTable):
     name = "accident-rates"
     title = "Accident rates"
     help = "Accidents a year and per sailed nautical mile, with exact Poisson intervals, on each basis."
+    sent_to_authority = OfSeaArea(order=100)
     key = ("sea_area", "basis", "type")
     columns = (
         *_BASIS,

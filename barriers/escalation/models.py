@@ -2,6 +2,7 @@
 
 from django.db import models
 
+from core._sending import OfInstallation
 from core.models import Record
 
 
@@ -9,6 +10,9 @@ class EscalationModel(Record):
     """Nodes and states are named, so the choice outlives the network's versions."""
 
     owner = "installation__operator"
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="escalation-models", order=170)
 
     installation = models.OneToOneField("installations.Installation", models.PROTECT, related_name="escalation_model")
     network = models.ForeignKey("barriers.Network", models.PROTECT, related_name="escalation_models")
@@ -28,6 +32,9 @@ class Binding(Record):
         LEAK_PHASE = "leak_phase"
 
     owner = "installation__operator"
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="escalation-bindings", order=180)
 
     installation = models.ForeignKey("installations.Installation", models.PROTECT, related_name="bindings")
     node = models.CharField(max_length=200)

@@ -8,6 +8,7 @@ from barriers.escalation.bindings import LEAK_CLASSES
 from barriers.escalation.calculations import ESCALATION
 from barriers.escalation.summary import Summary, marks
 from barriers.register.columns import GROUP, YEAR
+from core._sending import OfInstallation
 from core.intake import Choice, Column, Integer, Number, Raw, Text
 from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
@@ -45,6 +46,7 @@ class _YearlyTable(ResultTable):
 class Escalation(_YearlyTable):
     name, title = "escalation", "Escalation"
     help = "The probability that a process leak escalates, and how often that is expected, by year."
+    sent_to_authority = OfInstallation(order=340)
     key = ("installation", "year")
     columns = (
         INSTALLATION,
@@ -71,6 +73,7 @@ class Escalation(_YearlyTable):
 class Importance(_YearlyTable):
     name, title, part = "escalation-importance", "Importance of barriers", "importance"
     help = "How much the probability of escalation depends on each barrier and element."
+    sent_to_authority = OfInstallation(order=350)
     key = ("installation", "year", "level", "name")
     filters = ("installation", "year", "level")
     columns = (
@@ -93,6 +96,7 @@ class Importance(_YearlyTable):
 class Causes(_YearlyTable):
     name, title, part = "escalation-causes", "Causes of changes in escalation", "causes"
     help = "The change since the previous year with data, split among the inputs. A year's rows add up to its change."
+    sent_to_authority = OfInstallation(order=360)
     key = ("installation", "year", "kind", "input")
     columns = (
         INSTALLATION,

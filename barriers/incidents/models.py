@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import Q
 
+from core._sending import OfInstallation
 from core.models import Record
 from installations.models import Installation
 from riskcalc.leaks import PHASES, SIZES
@@ -28,6 +29,9 @@ class Incident(Record):
     example = models.BooleanField(default=False, db_default=False)
 
     owner = "installation__operator"
+    dated_by = "occurred_on"
+    copied_to_design_options = False
+    sent_to_authority = OfInstallation(table="incidents", order=70, before_registration=True)
 
     class Meta:
         db_table = "reports_incident"  # The audit trail knows the rows by this name.

@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models.functions import Lower, Now
 
+from core._sending import InUse
 from core.models import Audited, Record
 
 MAX_NAME_CHARACTERS = 200
@@ -13,6 +14,7 @@ class Network(Record):
 
     owner = "operator"
     reference_data = True
+    sent_to_authority = InUse(table="networks", order=30, column="name", named_by=("network",))
 
     name = models.CharField(max_length=MAX_NAME_CHARACTERS)
     operator = models.ForeignKey("core.Organisation", models.PROTECT, null=True, blank=True, related_name="networks")
@@ -64,6 +66,7 @@ class Finding(Record):
 
     owner = "network__operator"
     reference_data = True
+    sent_to_authority = InUse(table="evidence", order=40, column="network", named_by=("network",))
 
     network = models.ForeignKey(Network, models.PROTECT, related_name="findings")
     node = models.CharField(max_length=MAX_NAME_CHARACTERS)

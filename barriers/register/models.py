@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
 
+from core._sending import OfInstallation
 from core.models import Record
 from installations.models import Installation
 from riskcalc.leaks import PHASES, SIZES
@@ -33,6 +34,10 @@ class Named(Record):
 
 class Function(Named):
     installation = models.ForeignKey(Installation, models.PROTECT, related_name="barrier_functions")
+
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="barrier-functions", order=80)
 
     class Meta:
         verbose_name = "barrier function"
@@ -78,6 +83,10 @@ class Element(Barrier):
     status = models.CharField(max_length=20, choices=Status, default="in_service", db_default="in_service")
     status_reason = models.TextField(blank=True, default="", db_default="")
 
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="barrier-elements", order=90)
+
     class Meta:
         verbose_name = "barrier element"
         constraints = (
@@ -102,6 +111,10 @@ class System(Barrier):
     k = models.PositiveSmallIntegerField(null=True, blank=True)
     common_cause = models.FloatField(default=0.0, db_default=0.0)
 
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="barrier-systems", order=100)
+
     class Meta:
         verbose_name = "barrier system"
         constraints = (
@@ -123,6 +136,9 @@ class Member(Record):
     count = models.PositiveSmallIntegerField(default=1, db_default=1)
 
     owner = "system__installation__operator"
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="barrier-members", order=110)
 
     class Meta:
         constraints = (
@@ -143,6 +159,9 @@ class BarrierTest(Record):
     failures = models.PositiveIntegerField()
 
     owner = "element__installation__operator"
+    dated_by = "year"
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="barrier-tests", order=120, before_registration=True)
 
     class Meta:
         constraints = (
@@ -171,6 +190,9 @@ class StatedPfd(Stated):
     pfd = models.FloatField()
 
     owner = "element__installation__operator"
+    dated_by = "year"
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="stated-pfds", order=130, before_registration=True)
 
     class Meta:
         verbose_name = "stated PFD"
@@ -193,6 +215,9 @@ class LeakCount(Record):
     leaks = models.PositiveIntegerField()
 
     owner = "installation__operator"
+    dated_by = "year"
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="leak-history", order=140, before_registration=True)
 
     class Meta:
         constraints = (
@@ -211,6 +236,9 @@ class LeakExposure(Record):
     exposure_years = models.FloatField()
 
     owner = "installation__operator"
+    dated_by = "year"
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="leak-exposure", order=150, before_registration=True)
 
     class Meta:
         constraints = (
@@ -237,6 +265,9 @@ class StatedLeaks(Stated):
     quantity = models.CharField(max_length=20)
 
     owner = "installation__operator"
+    dated_by = "year"
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="stated-leaks", order=160, before_registration=True)
 
     class Meta:
         verbose_name_plural = "stated leak figures"

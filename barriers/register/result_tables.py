@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from barriers.register.calculations import BARRIER_PFD, LEAK_FREQUENCY
 from barriers.register.columns import GROUP, YEAR
+from core._sending import OfInstallation
 from core.intake import Boolean, Choice, Column, Integer, Number, Raw, Text
 from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
@@ -29,6 +30,7 @@ class ElementPfds(ResultTable):
     name, title, group = "barrier-pfd", "PFDs of elements", GROUP
     help = "Each element's probability of failure on demand, for each year in which it has data."
     calculation = BARRIER_PFD
+    sent_to_authority = OfInstallation(order=310)
     key = filters = ("installation", "element", "year")
     columns = (
         INSTALLATION,
@@ -62,6 +64,7 @@ class SystemPfds(ResultTable):
     name, title, group = "system-pfd", "PFDs of systems", GROUP
     help = "Each barrier system's probability of failure on demand, for each year in which all its elements have one."
     calculation = BARRIER_PFD
+    sent_to_authority = OfInstallation(order=320)
     key = filters = ("installation", "system", "year")
     columns = (
         INSTALLATION,
@@ -96,6 +99,7 @@ class LeakFrequencies(ResultTable):
     name, title, group = "leak-frequencies", "Leak frequencies", GROUP
     help = "The frequency of process leaks and their shares by size and phase, from all years so far."
     calculation = LEAK_FREQUENCY
+    sent_to_authority = OfInstallation(order=330)
     key = filters = ("installation", "year")
     columns = (
         INSTALLATION,

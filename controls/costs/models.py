@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models.functions import Lower
 
+from core._sending import OfOperator
 from core.models import Shareable
 from installations.models import SeaArea
 from spills.oils.models import Oil
@@ -24,6 +25,8 @@ class SpillCost(Shareable):
     price_year = models.PositiveSmallIntegerField()
     citation = models.TextField(blank=True, default="")
 
+    sent_to_authority = OfOperator(table="cost-functions", order=20)
+
     class Meta:
         verbose_name = "cost function"
         constraints = (
@@ -43,6 +46,8 @@ class Conversion(Shareable):
     to_price_year = models.PositiveSmallIntegerField(null=True, blank=True)
     price_index_ratio = models.FloatField(null=True, blank=True)
     citation = models.TextField(blank=True, default="")
+
+    sent_to_authority = OfOperator(table="cost-conversions", order=30)
 
     class Meta:
         verbose_name = "cost conversion"

@@ -7,6 +7,7 @@ from controls.costs import pricing, summary
 from controls.costs.areas import area_cost
 from controls.costs.calculations import EXPECTED_COST
 from core import calculations
+from core._sending import OfInstallation, OfSeaArea
 from core.access import Actor
 from core.intake import Boolean, Choice, Column, Number, Raw, Text
 from core.models import Result
@@ -27,6 +28,7 @@ class ExpectedCosts(ResultTable):
     title = "Expected costs"
     help = f'Yearly cost by scenario, and "{TOTAL}" for the sum. Response changes only a compartment\'s cost.'
     calculation = EXPECTED_COST
+    sent_to_authority = OfInstallation(order=370)
     key = ("installation", "scenario", "response", "component", "compartment")
     filters = ("installation", "scenario", "response")
     columns = (
@@ -72,6 +74,7 @@ class SeaAreaCosts(ShipTable):
     name = "sea-area-costs"
     title = "Sea area costs"
     help = "Yearly spill cost of the ships, the public sites and the installations that you may see, without response."
+    sent_to_authority = OfSeaArea(order=40)
     key = ("scenario", "sea_area", "kind", "name")
     filters = ("scenario", "sea_area", "kind")
     columns = (

@@ -7,7 +7,6 @@ from django.apps import apps
 from django.db import IntegrityError
 from django.db.models import QuerySet
 
-from barriers.incidents.models import Incident
 from barriers.register.models import LeakCount
 from barriers.register.selectors import leak_counts
 from core import audit, tables
@@ -15,21 +14,24 @@ from core.access import Actor
 from core.errors import InputError
 from core.models import Record
 from core.tables.services import lock_record, record_texts, save_record
+from installations._belonging import is_owned_through_installation, lookup_to_installation
 from installations.models import Installation
 from spills.budgets.models import BudgetSet
 from spills.budgets.selectors import loaded_sets
 
 
 def parts() -> Iterator[tuple[type[Record], str]]:
-    """The models that describe an installation, each with its lookup to it.
-
-    Control options, decisions and incidents are about the original, so they stay with it.
-    """
+    """The models whose rows a design option gets a copy of, each with its lookup to the installation."""
     for model in apps.get_models():
-        if not issubclass(model, Record) or model._meta.app_label in ("controls", "reports") or model is Incident:
-            continue
-        if model.owner.endswith("installation__operator"):
-            yield model, model.owner.removesuffix("__operator")
+        if issubclass(model, Record) and _is_copied(model):
+            yield model, lookup_to_installation(model)
+
+
+def _is_copied(model: type[Record]) -> bool:
+    """Without an answer, an installation's own rows are copied: a copy that lacked them could look safer."""
+    if model.copied_to_design_options is None:
+        return is_owned_through_installation(model)
+    return model.copied_to_design_options
 
 
 def _rows(model: type[Record]) -> QuerySet[Any]:

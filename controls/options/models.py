@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
 
+from core._sending import OfInstallation, OfSeaArea
 from core.models import Record
 from installations.models import Installation, SeaArea
 from riskcalc import options
@@ -82,6 +83,9 @@ class ControlOption(Option):
     area_share = _number()
 
     owner = "installation__operator"
+    dated_by = ""
+    copied_to_design_options = False
+    sent_to_authority = OfInstallation(table="control-options", order=210)
 
     class Meta(Option.Meta):
         constraints = (
@@ -99,6 +103,7 @@ class AreaOption(Option):
     share = _number()
 
     reference_data = True
+    sent_to_authority = OfSeaArea(table="sea-area-options", order=60)
 
     class Meta(Option.Meta):
         verbose_name = "sea area option"
@@ -118,6 +123,9 @@ class Thresholds(Record):
 
     owner = "installation__operator"
     reference_data = True
+    dated_by = ""
+    copied_to_design_options = False
+    sent_to_authority = OfInstallation(table="control-thresholds", order=200, for_all_if_empty=True)
 
     class Meta:
         verbose_name = "set of thresholds"
@@ -170,12 +178,16 @@ class ControlDecision(Decision):
     option = models.ForeignKey(ControlOption, models.PROTECT, related_name="decisions")
 
     owner = "option__installation__operator"
+    dated_by = "decided_on"
+    copied_to_design_options = False
+    sent_to_authority = OfInstallation(table="control-decisions", order=220)
 
 
 class AreaDecision(Decision):
     option = models.ForeignKey(AreaOption, models.PROTECT, related_name="decisions")
 
     reference_data = True
+    sent_to_authority = OfSeaArea(table="sea-area-decisions", order=90)
 
     class Meta(Decision.Meta):
         verbose_name = "sea area decision"

@@ -2,6 +2,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from controls.options.models import AREA_RANKING, RANKING
+from core._sending import OfInstallation, OfSeaArea
 from core.intake import Boolean, Column, Integer, Kind, Number, Text
 from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
@@ -79,6 +80,7 @@ class _BestSets(ResultTable):
 @register
 class Ranking(_Ranking):
     name, title, calculation = RANKING, "Control ranking", RANKING
+    sent_to_authority = OfInstallation(order=380)
     help = "Each control option on its own against today's risk, by net benefit."
     key, filters = ("installation", "name"), ("installation", "cost_effective")
     columns = (Column("installation", Text()), *RANKED)
@@ -87,6 +89,7 @@ class Ranking(_Ranking):
 @register
 class AreaRanking(_Ranking):
     name, title, calculation, subject_column = AREA_RANKING, "Sea area ranking", AREA_RANKING, "sea_area"
+    sent_to_authority = OfSeaArea(order=70)
     help = "Each option of a sea area on its own against the baseline shipping scenario, by net benefit."
     key, filters = ("sea_area", "name"), ("sea_area", "cost_effective")
     columns = (Column("sea_area", Text()), *RANKED)
@@ -95,6 +98,7 @@ class AreaRanking(_Ranking):
 @register
 class BestSets(_BestSets):
     name, title, calculation = "control-sets", "Best sets of options", RANKING
+    sent_to_authority = OfInstallation(order=390)
     key, filters = ("installation", "cost_usd"), ("installation",)
     columns = (Column("installation", Text()), *SETS)
 
@@ -102,5 +106,6 @@ class BestSets(_BestSets):
 @register
 class AreaBestSets(_BestSets):
     name, title, calculation, subject_column = "sea-area-sets", "Best sets for sea areas", AREA_RANKING, "sea_area"
+    sent_to_authority = OfSeaArea(order=80)
     key, filters = ("sea_area", "cost_usd"), ("sea_area",)
     columns = (Column("sea_area", Text()), *SETS)

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from django.db import models
 from django.db.models.functions import Lower
 
+from core._sending import Sending
 from core.access import (
     NOTHING,
     OPERATOR_WRITERS,
@@ -33,6 +34,7 @@ class Audited(models.Model):
     audit_omit: ClassVar[tuple[str, ...]] = ()
     private_history: ClassVar[bool] = False  # Others may be shown a row, but only its owner sees its audit events.
     frozen_except: ClassVar[tuple[str, ...] | None] = None  # If set, no row is deleted and only these columns change.
+    sent_to_authority: ClassVar[Sending] = None  # Which rows stand in reports and submissions. Never inherited.
 
     objects: ClassVar[Any] = RestrictedQuerySet.as_manager()
 
@@ -68,6 +70,11 @@ class Record(Audited):
     retired = models.BooleanField(default=False, db_default=False)
     # The file that last set this row; empty after an edit in the browser.
     source = models.ForeignKey("core.SourceFile", models.PROTECT, null=True, blank=True, related_name="+")
+
+    # `riskregister check` asks a model that belongs to an installation for the first two.
+    dated_by: ClassVar[str | None] = None  # Its year or date field, or "". A year's report leaves later rows out.
+    copied_to_design_options: ClassVar[bool | None] = None
+    describes_installation: ClassVar[bool] = True  # So an edit counts as a change since the last submission.
 
     class Meta:
         abstract = True

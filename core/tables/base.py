@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
+from core._sending import Sending
 from core.access import Actor
 from core.errors import InputError
 from core.intake import Column, normalise
@@ -86,6 +87,7 @@ class Table:
     replaces: ClassVar[str] = ""  # What a load with --replace drops. Empty if the table has no such load.
     needs: ClassVar[str] = ""  # What to load to get rows, where it is not this table and no calculation says so.
     reads_past: ClassVar[bool] = False  # Its rows come from ``audit.as_of``, which no snapshot may enclose.
+    sent_to_authority: ClassVar[Sending] = None  # For a table without a model. Never inherited.
 
     def column(self, name: str) -> Column:
         for column in self.columns:

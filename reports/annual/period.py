@@ -1,32 +1,23 @@
 """Which state of the register a year's report shows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
 
 from django.db import connection
+from django.db.models import DateField
 from django.utils import timezone
 
-from barriers.incidents.models import Incident
-from barriers.register.models import BarrierTest, LeakCount, LeakExposure, StatedLeaks, StatedPfd
-from controls.options.models import ControlDecision
 from core import audit
+from core.audit.schema import audited_models
 from core.db import fetch
 from core.errors import InputError
+from core.models import Record
 from core.text import fold
 from reports.selectors import time_of
 from spills.changes.states import position_of
 
 FIRST_YEAR = 1900
-# The records that figures rest on and that carry a date of their own, each with its year in SQL.
-DATED = {
-    BarrierTest: '"year"',
-    StatedPfd: '"year"',
-    LeakCount: '"year"',
-    LeakExposure: '"year"',
-    StatedLeaks: '"year"',
-    Incident: "extract(year FROM occurred_on)",
-    ControlDecision: "extract(year FROM decided_on)",
-}
 
 
 @dataclass(frozen=True)
@@ -75,11 +66,20 @@ def position_named(text: str) -> int:
     return audit.head().position if fold(text) == "now" else position_of(text, end_of_day=True)
 
 
+def _dated_models() -> Iterator[tuple[type[Record], str]]:
+    """The models that declare ``dated_by``, each with a row's year in SQL."""
+    for model in audited_models():
+        if issubclass(model, Record) and model.dated_by:
+            (field,) = (each for each in model._meta.concrete_fields if each.name == model.dated_by)
+            column = connection.ops.quote_name(field.db_column or field.attname)
+            yield model, f"extract(year FROM {column})" if isinstance(field, DateField) else column
+
+
 def hide_later_records(year: int) -> None:
     """Inside ``audit.as_of``: put copies without later years in place of the dated tables. No real row is touched."""
     assert audit.is_past()
     real = connection.ops.quote_name(fetch("SELECT current_schema()")[0][0])
-    for model, its_year in DATED.items():
+    for model, its_year in _dated_models():
         table = connection.ops.quote_name(model._meta.db_table)
         if not fetch(f"SELECT 1 FROM {table} WHERE {its_year} > %s LIMIT 1", [year]):
             continue

@@ -33,6 +33,10 @@ class ReportSchedule(Record):
     created_at = models.DateTimeField(db_default=Now())
 
     owner = "organisation"
+    dated_by = ""
+    copied_to_design_options = False
+    describes_installation = False
+    sent_to_authority = False
 
     class Meta:
         constraints = (models.UniqueConstraint("organisation", Lower("name"), name="report_schedule_name_unique"),)

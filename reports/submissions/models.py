@@ -59,6 +59,7 @@ class Submission(Audited):
         *("installation_name", "operator_name", "state", "approved_by_id", "approved_inputs", "submitted_at"),
         *("decided_at", "conditions", "next_review"),
     )
+    sent_to_authority = False
 
     class Meta:
         constraints = (

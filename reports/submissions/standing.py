@@ -12,6 +12,7 @@ from barriers.escalation.calculations import ESCALATION
 from core.audit.schema import audited_models
 from core.calculations import Status, calculations, status
 from core.models import Record, Result
+from installations._belonging import lookup_to_installation
 from installations.models import Installation
 from spills.changes.states import figures
 from spills.risk import indexes
@@ -19,7 +20,6 @@ from spills.risk.calculations import RISK_INDEXES
 from spills.risk.notices import WITH_OR_WITHOUT
 
 RISK_CALCULATIONS = (RISK_INDEXES, ESCALATION)
-_TO_OPERATOR = "installation__operator"
 
 
 class Standing:
@@ -83,14 +83,10 @@ class Standing:
 
 
 def _lookup(model: type[Record]) -> str:
-    """From a row to the installation that it describes. A schedule describes none."""
+    """From a row to the installation that it describes, or "" if it describes none."""
     if model is Installation:
         return "pk"
-    if model.__module__.startswith("reports.schedules"):
-        return ""
-    if model.owner.endswith(_TO_OPERATOR):
-        return model.owner.removesuffix("__operator")
-    return "installation" * any(each.name == "installation" for each in model._meta.concrete_fields)
+    return lookup_to_installation(model) if model.describes_installation else ""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models.functions import Lower
 
+from core._sending import OfShipping
 from core.models import Record
 from installations.models import SeaArea
 
@@ -17,6 +18,7 @@ class ParameterDeparture(Record):
     reason = models.TextField()
 
     reference_data = True
+    sent_to_authority = OfShipping(table="parameter-departures", order=30)
 
     class Meta:
         ordering = ("name",)
@@ -36,6 +38,7 @@ class ShippingScenario(Record):
     description = models.TextField(blank=True, db_default="", default="")
 
     reference_data = True
+    sent_to_authority = OfShipping(table="shipping-scenarios", order=10)
 
     class Meta:
         ordering = ("-baseline", "name")
@@ -63,6 +66,7 @@ class ShippingMeasure(Record):
     assumptions = models.TextField(blank=True, db_default="", default="")
 
     reference_data = True
+    sent_to_authority = OfShipping(table="shipping-measures", order=20)
 
     class Meta:
         constraints = (

@@ -1,5 +1,6 @@
 from django.db import models
 
+from core._sending import OfShipping
 from core.models import Record
 from installations.models import SeaArea
 
@@ -13,6 +14,7 @@ class Calibration(Record):
     reason = models.TextField(blank=True, default="", db_default="")
 
     reference_data = True
+    sent_to_authority = OfShipping(table="calibrations", order=40)
 
     class Meta:
         ordering = ("accident_type",)

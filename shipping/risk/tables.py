@@ -4,6 +4,7 @@ from typing import Any
 import numpy as np
 
 from accidents.scope import year_spans
+from core._sending import OfSeaArea
 from core.access import Actor
 from core.intake import Boolean, Choice, Column, Integer, Latitude, Longitude, Number, Raw, Text
 from core.models import Result
@@ -144,6 +145,9 @@ class ShipSpillTonnes(_AreaTable):
     name = "ship-spill-tonnes"
     title = "Ship spills by cause"
     help = "Accidents, spills and tonnes a year of ships and public sites, by scenario, sea area and cause."
+    sent_to_authority = OfSeaArea(
+        order=20, note="Single locations are left out; export scenario-spill-frequencies for those."
+    )
     key = ("scenario", "sea_area", "cause")
     columns = (
         SCENARIO,
@@ -170,6 +174,7 @@ class ShipSpillCurves(_AreaTable):
     name = "ship-spill-curves"
     title = "Ship spill curves"
     help = "F(m) of ships and public sites, with each spill at its size class's representative mass."
+    sent_to_authority = OfSeaArea(order=30)
     key = ("scenario", "sea_area", "mass_t")
     columns = (
         SCENARIO,
@@ -198,6 +203,7 @@ class ModelAgainstHistory(ResultTable):
         "The baseline's accidents before calibration, against those observed. The table calibrations applies a factor."
     )
     calculation = MODEL_HISTORY
+    sent_to_authority = OfSeaArea(order=50)
     subject_column = "sea_area"
     key = filters = ("sea_area", "accident_type")
     columns = (

@@ -1,5 +1,6 @@
 from django.db import models
 
+from core._sending import OfInstallation
 from core.models import Record, UniquelyNamed
 from installations.models import Installation
 
@@ -67,6 +68,9 @@ class ShipExposure(Record, ImpactData):
     assumptions = models.TextField(blank=True, default="", db_default="")
 
     owner = "installation__operator"
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="ship-exposure", order=60)
 
     class Meta:
         ordering = ("installation__name",)

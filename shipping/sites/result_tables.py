@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from core._sending import OfInstallation
 from core.intake import Boolean, Choice, Column, Integer, Number, Raw
 from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
@@ -18,6 +19,7 @@ class ShipImpact(ResultTable):
     title = "Ship impact"
     help = "How often a collision makes an installation spill, by cause and size class."
     calculation = SHIP_IMPACT
+    sent_to_authority = OfInstallation(order=300)
     key = filters = ("installation", "cause", "size_class")
     columns = (
         INSTALLATION,

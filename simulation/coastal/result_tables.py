@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from core._sending import OfInstallation
 from core.access import Actor
 from core.calculations import Status
 from core.intake import Choice, Column, Integer, Number, Text
@@ -121,6 +122,7 @@ def _study_name(subject: Any, response: str) -> str:
 class CoastalRisk(_ByPoint):
     name, title = "coastal-risk", "Coastal risk by hour"
     help = "How often oil comes to each point. An installation's drift study goes by the installation's name."
+    sent_to_authority = False
     key = ("study", "point", "hour")
     columns = (STUDY, POINT, Column("hour", Integer()), _frequency("Of oil arriving by that hour."), *OF_INSTALLATION)
 
@@ -133,6 +135,7 @@ class CoastalRisk(_ByPoint):
 class CoastalRanking(_ByPoint):
     name, title = "coastal-ranking", "Ranking of coastal points"
     help = "By the frequency of oil arriving within the simulated time."
+    sent_to_authority = OfInstallation(order=290, note="One row per coastal point. Export coastal-risk for each hour.")
     key = ("study", "point")
     columns = (
         STUDY,

@@ -2,6 +2,7 @@
 
 from django.db import models
 
+from core._sending import InUse
 from core.models import Record, Shareable, UniquelyNamed
 from riskcalc.metocean import Climate
 from riskcalc.metocean.coverage import REACH_KM
@@ -49,6 +50,14 @@ class MetoceanDataset(Named):
     wind_from_deg = models.FloatField(null=True, blank=True)
     current_speed_m_s = models.FloatField(null=True, blank=True)
     current_towards_deg = models.FloatField(null=True, blank=True)
+
+    sent_to_authority = InUse(
+        table="metocean",
+        order=20,
+        column="name",
+        named_by=("wind", "current"),
+        note="The datasets in use, without their fields.",
+    )
 
     @property
     def generated(self) -> bool:

@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
 
+from core._sending import OfInstallation
 from core.models import Record
 from installations.models import Installation
 from riskcalc.drift.response_plan import KINDS, PARAMETERS, Resource
@@ -21,6 +22,9 @@ class Plan(Record):
     description = models.TextField(blank=True, default="", db_default="")
 
     owner = "installation__operator"
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="response-plans", order=40)
 
     class Meta:
         verbose_name = "response plan"
@@ -59,6 +63,9 @@ class PlanResource(Record):
     basis = models.TextField(blank=True, default="", db_default="")
 
     owner = "plan__installation__operator"
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="response-resources", order=50)
 
     class Meta:
         verbose_name = "response resource"

@@ -3,6 +3,7 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
+from core._sending import OfInstallation
 from core.intake import Boolean, Choice, Column, Integer, Number, Problem, Text
 from core.models import Result
 from core.tables import Field, Incoming, Load, Query, RecordTable, Reference, Refused, ResultTable, Row, register
@@ -134,6 +135,7 @@ class Effectiveness(ResultTable):
         "A month with no weather data is empty."
     )
     calculation = EFFECTIVENESS
+    sent_to_authority = OfInstallation(order=280)
     key = ("installation", "tier", "resource", "month")
     filters = ("installation", "tier", "kind", "month")
     columns = (

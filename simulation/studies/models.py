@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import F, Q
 
+from core._sending import OfInstallation
 from core.models import Record
 from installations.models import Installation
 from simulation.metocean.models import Coastline, DepthGrid, MetoceanDataset
@@ -37,6 +38,9 @@ class Study(Record):
     description = models.TextField(blank=True, default="", db_default="")
 
     owner = "installation__operator"
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="studies", order=30)
 
     class Meta:
         verbose_name_plural = "studies"

@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Now
 
+from core._sending import OfInstallation
 from core.models import Record
 from installations.models import Installation
 from spills.oils.models import Oil
@@ -42,6 +43,13 @@ class BudgetSet(Record):
     owner = "scenario__installation__operator"
     audit_digest = ("data",)
     frozen_except = ("retired",)
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(
+        table="budget-sets",
+        order=20,
+        note="Each set's size and checksum. Its single runs are left out; export oil-budgets for those.",
+    )
 
     class Meta:
         constraints = (

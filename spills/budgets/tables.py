@@ -28,6 +28,7 @@ class OilBudgets(Table):
         "Where the oil is at the end of each run of a drift model, such as five days after the release ends. "
         f"A run's four masses may exceed the released mass by {EXCESS_FRACTION:.0%} at most, for rounding."
     )
+    sent_to_authority = False
     key = ("installation", "scenario", "start", "response")
     filters = ("installation", "scenario", "response")
     loadable = True

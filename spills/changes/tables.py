@@ -17,6 +17,7 @@ NEEDS_START = "Choose the period: filter on since, such as since=2026-01-01, and
 class RiskChanges(Table):
     name, title, group = "risk-changes", "What changed", "Results"
     help = "Each changed input's part of the change in EXm over a period. Filter on since, and on until, to set it."
+    sent_to_authority = False
     filters = ("installation", "since", "until")
     reads_past = True
     columns = (

@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower, Now
 
+from core._sending import OfInstallation, OfOperator
 from core.access import Action, Actor, Role
 from core.models import Audited, Organisation, Record
 from installations.models import Installation
@@ -49,6 +50,10 @@ class Criterion(Rule):
     owner_name = models.CharField(max_length=150, blank=True, default="", db_default="")
     basis = models.TextField(blank=True, default="", db_default="")
 
+    dated_by = ""
+    copied_to_design_options = False
+    sent_to_authority = OfInstallation(table="criteria", order=190, for_all_if_empty=True)
+
     class Meta:
         verbose_name_plural = "criteria"
         constraints = (
@@ -68,6 +73,8 @@ class SeverityClass(Rule):
     name = models.CharField(max_length=200)
     from_mass_t = models.FloatField()
 
+    sent_to_authority = OfOperator(table="severity-classes", order=10)
+
     class Meta:
         verbose_name_plural = "severity classes"
         constraints = (models.UniqueConstraint("organisation", "severity_index", name="severity_index_unique"),)
@@ -81,6 +88,9 @@ class RiskOwner(Record):
     owner_name = models.CharField(max_length=150)
 
     owner = "installation__operator"
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = False
 
     def __str__(self) -> str:
         return f"Owner of {self.installation}"
@@ -101,6 +111,7 @@ class Breach(Audited):
 
     owner = "installation__operator"
     frozen_except = ("ended_at", "ending")
+    sent_to_authority = OfInstallation(table="breaches", order=240)
 
     class Meta:
         verbose_name_plural = "breaches"

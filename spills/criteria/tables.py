@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from core._sending import OfInstallation
 from core.intake import Boolean, Choice, Column, DateTime, Integer, Number, Raw, Text
 from core.models import Organisation, Result
 from core.tables import Field, ModelTable, Query, RecordTable, Reference, ResultTable, Row, register
@@ -133,6 +134,7 @@ class Verdicts(ResultTable):
     name, title, group = "verdicts", "Verdicts", GROUP
     help = "Each installation against each criterion that applies to it."
     calculation = selectors.ACCEPTANCE
+    sent_to_authority = OfInstallation(order=230)
     key = ("installation", "set_by", "criterion")
     filters = ("installation", "verdict", "kind")
     columns = (

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models.functions import Lower
 
+from core._sending import InUse
 from core.models import Record
 
 
@@ -19,6 +20,7 @@ class Oil(Record):
     citation = models.TextField(blank=True, default="", db_default="")
 
     reference_data = True
+    sent_to_authority = InUse(table="oils", order=10, column="name", named_by=("oil", "to_oil"))
 
     class Meta:
         ordering = ("name",)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
+from core._sending import OfInstallation, Sending
 from core.intake import Boolean, Choice, Column, Integer, Number, Raw, Text
 from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
@@ -83,6 +84,7 @@ class RiskIndexes(_RiskTable):
     name = "risk-indexes"
     title = "Risk indexes"
     help = "EXm, the mass of oil expected each year, for each scenario and for the installation."
+    sent_to_authority = OfInstallation(order=250)
     key = filters = ("installation", "scenario", "response", "compartment")
     columns = (INSTALLATION, SCENARIO, *INDEX)
 
@@ -108,6 +110,11 @@ class RiskCurves(_RiskTable):
     name = "risk-curves"
     title = "Risk curves"
     help = "F(m), the yearly frequency of a mass of m or more, for each scenario and for the installation."
+    sent_to_authority: ClassVar[Sending] = OfInstallation(
+        order=270,
+        only={"scenario": TOTAL},
+        note="The installation's total only. Export risk-curves or risk-category-curves for the others.",
+    )
     filters = RiskIndexes.filters
     key = (*filters, "mass_t")
     columns = (INSTALLATION, SCENARIO, *CURVE)
@@ -133,6 +140,7 @@ class RiskCategories(RiskIndexes):
     name = "risk-categories"
     title = "Risk by category"
     help = "EXm of each category of scenarios, and its share of the installation's."
+    sent_to_authority = OfInstallation(order=260)
     by, levels = "category", ("category",)
     key = filters = ("installation", "category", "response", "compartment")
     columns = (INSTALLATION, CATEGORY, *INDEX)
@@ -143,6 +151,7 @@ class RiskCategoryCurves(RiskCurves):
     name = "risk-category-curves"
     title = "Risk curves by category"
     help = "F(m) of each category of scenarios."
+    sent_to_authority = False
     by, levels = "category", ("category",)
     filters = RiskCategories.filters
     key = (*filters, "mass_t")

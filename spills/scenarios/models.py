@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
 
+from core._sending import OfInstallation
 from core.models import Record
 from installations.models import Installation
 from riskcalc.indexes import released_mass_t
@@ -36,6 +37,9 @@ class Scenario(Record):
     assumptions = models.TextField(blank=True, default="", db_default="")
 
     owner = "installation__operator"
+    dated_by = ""
+    copied_to_design_options = True
+    sent_to_authority = OfInstallation(table="scenarios", order=10)
 
     class Meta:
         constraints = (

@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 
 from core import calculations
+from core._sending import OfSeaArea
 from core.access import Actor
 from core.intake import Boolean, Choice, Column, Number, Raw
 from core.tables import Field, Query, Row, register
@@ -16,6 +17,7 @@ class SeaAreaIndexes(ShipTable):
     name = "sea-area-indexes"
     title = "Sea area indexes"
     help = "EXm of the ships, the public sites and the installations that you may see, with nothing counted twice."
+    sent_to_authority = OfSeaArea(order=10)
     key = filters = ("scenario", "sea_area", "response", "compartment")
     columns = (
         SCENARIO,

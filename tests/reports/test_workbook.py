@@ -4,9 +4,12 @@ import openpyxl
 import pytest
 
 from core import calculations
+from core._sending import OfInstallation
 from core.intake import Column, Raw
 from core.tables import tables
 from reports import workbook
+from reports._checks import answers
+from reports._sent import sent_tables
 from reports.workbook import Sheet, register_sheets, sea_area_sheets
 from tests.factories import load_text, make_installation, make_organisation, make_user
 
@@ -37,10 +40,8 @@ def test_every_table_of_an_installation_is_in_or_left_out_on_purpose():
     about = {each.name for each in tables() if "installation" in each.key}
     left_out = {"oil-budgets", "risk-category-curves", "risk-owners"}
     reporting = {each.name for each in tables() if each.group == "Reporting"}
-    assert about - reporting - set(workbook.OF_INSTALLATION) == left_out, (
-        "Does the authority get this table? If so, add its name to OF_INSTALLATION in reports/workbook.py; if not, to "
-        "left_out here."
-    )
+    assert about - reporting - set(sent_tables(OfInstallation)) == left_out
+    assert answers() == []
 
 
 @pytest.mark.django_db
