@@ -1,6 +1,7 @@
 from dataclasses import asdict
 from typing import Any
 
+import riskcalc.rates
 from accidents import selectors
 from core.calculations import Calculation, register
 from installations.models import SeaArea
@@ -26,7 +27,8 @@ def _rates(basis: dict[str, Any]) -> dict[str, Any]:
 
 @register
 class AccidentRates(Calculation[SeaArea]):
-    name, title, version = ACCIDENT_RATES, "Accident rates", "1"
+    name, title = ACCIDENT_RATES, "Accident rates"
+    methods = (riskcalc.rates,)
     model = SeaArea
     needs = "It needs `sea-areas`, and `accidents` or `published-accidents`."
     watches = selectors.WATCHES

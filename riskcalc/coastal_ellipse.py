@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from riskcalc.errors import InvalidInputError
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
+
 Array = NDArray[np.float64]
 
 SEA_KG_M3 = 1025.0

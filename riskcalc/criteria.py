@@ -15,6 +15,7 @@ import numpy as np
 from riskcalc.errors import InvalidInputError
 from riskcalc.indexes import NOISE, RiskCurve
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
 INDEX_OF_ONE_PER_YEAR = 6
 
 

@@ -13,6 +13,7 @@ from riskcalc.errors import InvalidInputError
 from riskcalc.metocean.fields import Box, NotCovered
 from riskcalc.metocean.sources import Source
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
 MONTH_DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 HOUR_S = 3600
 WINDOW_H = 240

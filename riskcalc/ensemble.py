@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
+
 if TYPE_CHECKING:
     from riskcalc.drift.outputs import Run
 

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from riskcalc.errors import InvalidInputError
 from riskcalc.networks import Network
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
+
 Array = NDArray[np.float64]
 MAX_EXACT_CAUSES = 12
 SAMPLED_ORDERS = 32

@@ -20,6 +20,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from riskcalc.errors import InvalidInputError
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Key = TypeVar("Key", bound=Hashable)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from riskcalc.errors import InvalidInputError
 from riskcalc.reliability import QUANTILES
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
 SIZES = ("small", "medium", "large")  # 0.1 to 1, 1 to 10 and over 10 kg/s (Bubbico and others 2020, Table 1).
 PHASES = ("gas", "liquid", "two_phase")
 JEFFREYS_COUNT = 0.5

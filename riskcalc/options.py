@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 from riskcalc.errors import InvalidInputError
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
 FATALITY_USD = 3e6  # Section 5: the value in use in IMO's formal safety assessments.
 CATS_USD_PER_T = 60_000.0  # Project SAFEDOR's threshold, as the paper reports it.
 MAX_SETS = 16_384  # 14 options that all combine.

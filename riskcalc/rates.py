@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from riskcalc.errors import InvalidInputError
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
 CONFIDENCE = 0.95
 
 

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from riskcalc.errors import InvalidInputError
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
+
 Floats = NDArray[np.float64]
 Counts = Mapping[int, tuple[int, int]]  # By year: tests, failures.
 

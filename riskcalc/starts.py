@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from riskcalc.errors import InvalidInputError
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
 YEAR_S = 365.25 * DAY_S

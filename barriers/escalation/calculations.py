@@ -2,6 +2,10 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+import riskcalc.escalation
+import riskcalc.leaks
+import riskcalc.networks
+import riskcalc.reliability
 from barriers.escalation import analysis, selectors
 from barriers.escalation.models import Binding, EscalationModel
 from barriers.networks.models import Network
@@ -18,7 +22,7 @@ class Escalation(Calculation[Installation]):
 
     name = ESCALATION
     title = "Escalation"
-    version = "1"
+    methods = (riskcalc.escalation, riskcalc.leaks, riskcalc.networks, riskcalc.reliability)
     model = Installation
     needs = "It needs `escalation-models`, and `barrier-tests` or `stated-pfds`."
     watches = {

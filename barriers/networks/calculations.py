@@ -2,6 +2,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+import riskcalc.networks
 from barriers.networks import evidence, selectors
 from barriers.networks.models import Finding, Network, NetworkVersion
 from core.calculations import Calculation, register
@@ -10,7 +11,8 @@ from riskcalc import networks
 
 @register
 class NetworkMarginals(Calculation[Network]):
-    name, title, version = "network-marginals", "Network marginals", "1"
+    name, title = "network-marginals", "Network marginals"
+    methods = (riskcalc.networks,)
     model = Network
     needs = "It needs `networks`."
     watches = {Finding: "findings"}

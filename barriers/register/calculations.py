@@ -2,6 +2,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+import riskcalc.leaks
+import riskcalc.reliability
 from barriers.register import assessment, selectors
 from core.calculations import Calculation, register
 from installations.models import Installation
@@ -13,7 +15,8 @@ SEED = 1
 
 @register
 class BarrierPfd(Calculation[Installation]):
-    name, title, version = BARRIER_PFD, "Barrier PFDs", "1"
+    name, title = BARRIER_PFD, "Barrier PFDs"
+    methods = (riskcalc.reliability,)
     model = Installation
     needs = "It needs `barrier-tests` or `stated-pfds`; a system needs `barrier-systems` and `barrier-members`."
     watches = selectors.BARRIER_WATCHES
@@ -30,7 +33,8 @@ class BarrierPfd(Calculation[Installation]):
 
 @register
 class LeakFrequency(Calculation[Installation]):
-    name, title, version = LEAK_FREQUENCY, "Leak frequency", "1"
+    name, title = LEAK_FREQUENCY, "Leak frequency"
+    methods = (riskcalc.leaks,)
     model = Installation
     needs = "It needs `leak-history` or `stated-leaks`."
     watches = selectors.LEAK_WATCHES

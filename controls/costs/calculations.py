@@ -3,6 +3,8 @@ from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 
+import riskcalc.costs
+import riskcalc.indexes
 from controls.costs import pricing, selectors
 from core.calculations import Calculation, register, require
 from installations.models import Installation
@@ -21,7 +23,8 @@ PRICED = ("code", "category", "frequency_per_year", "rate_t_per_day", "duration_
 class ExpectedCost(Calculation[Installation]):
     """Its inputs hold only the functions that are chosen, and budgets only where one of those needs them."""
 
-    name, title, version = EXPECTED_COST, "Expected cost", "1"
+    name, title = EXPECTED_COST, "Expected cost"
+    methods = (riskcalc.costs, riskcalc.indexes)
     model = Installation
     needs = "It needs `scenarios`."
     watches = {RISK_INDEXES: "pk", Scenario: "scenarios", **selectors.WATCHES}

@@ -5,6 +5,13 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
+import riskcalc.costs
+import riskcalc.escalation
+import riskcalc.indexes
+import riskcalc.networks
+import riskcalc.options
+import riskcalc.reliability
+import riskcalc.shipping
 from controls.costs import selectors as costs
 from controls.options import drift, installations, sea_areas, selectors
 from controls.options.models import (
@@ -85,7 +92,16 @@ def _option(option: ControlOption, scenarios: list[dict[str, Any]], prices: dict
 
 @register
 class Ranking(Calculation[Installation]):
-    name, title, version = RANKING, "Control ranking", "2"
+    name, title = RANKING, "Control ranking"
+    methods = (
+        riskcalc.costs,
+        riskcalc.escalation,
+        riskcalc.indexes,
+        riskcalc.networks,
+        riskcalc.options,
+        riskcalc.reliability,
+    )
+    revision = 2
     model = Installation
     needs = "It needs `scenarios` and `control-options`."
     watches = {
@@ -144,7 +160,8 @@ class MeasureRuns(Calculation[SeaArea]):
 
 @register
 class AreaRanking(Calculation[SeaArea]):
-    name, title, version = AREA_RANKING, "Sea area ranking", "1"
+    name, title = AREA_RANKING, "Sea area ranking"
+    methods = (riskcalc.costs, riskcalc.indexes, riskcalc.options, riskcalc.shipping)
     model = SeaArea
     needs = "It needs `sea-areas` and `sea-area-options`."
     watches = {AreaOption: "control_options", AREA_RUNS: "pk", SHIP_SPILLS: None, Thresholds: None, **costs.WATCHES}

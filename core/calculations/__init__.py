@@ -1,6 +1,6 @@
 """Calculations: results that know their inputs and recompute themselves when those change."""
 
-from core.calculations.base import Calculation, SplitCalculation, calculation, calculations, register
+from core.calculations.base import Calculation, CalculationName, SplitCalculation, calculation, calculations, register
 from core.calculations.behind import not_fresh
 from core.calculations.dispatch import cancel, retry, retry_halted
 from core.calculations.reading import one_reading, shared, viewing
@@ -9,6 +9,7 @@ from core.calculations.status import State, Status, require, results, status, st
 
 __all__ = [
     "Calculation",
+    "CalculationName",
     "SplitCalculation",
     "State",
     "Status",

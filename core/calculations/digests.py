@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from core.calculations.base import calculation
+from core.calculations.base import CalculationName, calculation
 from core.calculations.reading import trusted
 from core.calculations.status import Status, judged_so_far
 from core.db import fetch
+from core.models._contents import Output
 
 T = TypeVar("T")
 # Lists go as text: the driver adapts a list item by item, which costs more than the query.
@@ -30,8 +31,9 @@ class Survey(Generic[T]):
 class Digests(Generic[T]):
     """Keeps ``digest(output)`` of each subject's last result in this process. Equal fingerprints have equal outputs."""
 
-    def __init__(self, name: str, digest: Callable[[Any], T]) -> None:
-        self.name, self._digest = name, digest
+    def __init__(self, name: CalculationName[Any, Output], digest: Callable[[Output], T]) -> None:
+        self.name: str = name
+        self._digest: Callable[[Any], T] = digest
         self._kept: dict[int, tuple[str, T]] = {}
 
     def survey(self, pks: Collection[int]) -> Survey[T]:

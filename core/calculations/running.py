@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, overload
 
 from django.db.models import F
 from django.db.models.functions import Greatest
@@ -10,7 +10,7 @@ from django.db.models.functions import Greatest
 from core import audit
 from core.access import System
 from core.calculations import parts
-from core.calculations.base import SplitCalculation, calculations, prepare_subjects, to_json
+from core.calculations.base import CalculationName, SplitCalculation, calculations, prepare_subjects, to_json
 from core.calculations.status import (
     JOB_LEASE,
     MAX_ATTEMPTS,
@@ -25,6 +25,7 @@ from core.calculations.status import (
 from core.db import lease, outages, snapshot
 from core.errors import InputError
 from core.models import Audited, Job, Part, Result
+from core.models._contents import Inputs, Output
 from core.work import progress
 
 MAX_ROUNDS = 20
@@ -131,6 +132,12 @@ def _settle(current: Status, *, long: bool, retry: bool, report: Callable[[Statu
             run(name, pk, wait=True)
 
 
+@overload
+def refresh(
+    name: CalculationName[Inputs, Output], subjects: Iterable[Audited | int] | None = None
+) -> dict[int, Status[Inputs, Output]]: ...
+@overload
+def refresh(name: str, subjects: Iterable[Audited | int] | None = None) -> dict[int, Status]: ...
 def refresh(name: str, subjects: Iterable[Audited | int] | None = None) -> dict[int, Status]:
     """Compute here and now what is stale and quick. Long work is left to the workers, so check what comes back."""
     prepare_subjects()

@@ -7,17 +7,18 @@ from collections.abc import Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, Generic, overload
 
 from django.db import Error
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
 
-from core.calculations.base import Calculation, SplitCalculation, calculation, calculations, to_json
+from core.calculations.base import Calculation, CalculationName, SplitCalculation, calculation, calculations, to_json
 from core.calculations.reading import one_reading, shared, trusted
 from core.calculations.tracking import asking_for, finding_results, reading_inputs
 from core.db import leased
 from core.errors import InputError
 from core.models import Audited, Job, Part, Result
+from core.models._contents import Inputs, Output
 
 logger = logging.getLogger(__name__)
 JOB_LEASE = "job"
@@ -35,11 +36,11 @@ class State(StrEnum):
 
 
 @dataclass(frozen=True)
-class Status:
-    calculation: Calculation[Any]
+class Status(Generic[Inputs, Output]):
+    calculation: Calculation[Any, Inputs, Output]
     subject: Any
     state: State
-    latest: Result | None  # The newest result, whether or not it is current.
+    latest: Result[Inputs, Output] | None  # The newest result, whether or not it is current.
     fingerprint: str = ""  # Of today's inputs; empty when they cannot be read.
     error: str = ""
     progress: float | None = None  # From 0 to 1, where running work can tell.
@@ -52,7 +53,7 @@ class Status:
         return self.state is State.FRESH
 
     @property
-    def result(self) -> Result | None:
+    def result(self) -> Result[Inputs, Output] | None:
         """The result that may be shown as current."""
         return self.latest if self.fresh else None
 
@@ -67,6 +68,10 @@ class UpstreamPending(Exception):
         self.upstream = upstream
 
 
+@overload
+def require(name: CalculationName[Inputs, Output], subject: Audited) -> Result[Inputs, Output]: ...
+@overload
+def require(name: str, subject: Audited) -> Result: ...
 def require(name: str, subject: Audited) -> Result:
     """Another calculation's fresh result, for use in ``inputs``. Until there is one, the caller is not fresh either."""
     upstream = status(name, subject)
@@ -77,12 +82,20 @@ def require(name: str, subject: Audited) -> Result:
     return upstream.result
 
 
+@overload
+def results(name: CalculationName[Inputs, Output], subject: Audited) -> QuerySet[Result[Inputs, Output]]: ...
+@overload
+def results(name: str, subject: Audited) -> QuerySet[Result]: ...
 def results(name: str, subject: Audited) -> QuerySet[Result]:
     """Every result that the subject has had, newest first."""
     found: QuerySet[Result] = Result.objects.filter(calculation=name, subject_id=subject.pk)
     return found.order_by("-id")
 
 
+@overload
+def status(name: CalculationName[Inputs, Output], subject: Audited | int) -> Status[Inputs, Output] | None: ...
+@overload
+def status(name: str, subject: Audited | int) -> Status | None: ...
 def status(name: str, subject: Audited | int) -> Status | None:
     """None for something that the calculation does not cover, such as a retired record."""
     pk: Any = getattr(subject, "pk", subject)
@@ -92,6 +105,12 @@ def status(name: str, subject: Audited | int) -> Status | None:
     return statuses(name, together if readings.get() is None else [pk]).get(pk)
 
 
+@overload
+def statuses(
+    name: CalculationName[Inputs, Output], subjects: Iterable[Audited | int] | None = None
+) -> dict[int, Status[Inputs, Output]]: ...
+@overload
+def statuses(name: str, subjects: Iterable[Audited | int] | None = None) -> dict[int, Status]: ...
 def statuses(name: str, subjects: Iterable[Audited | int] | None = None) -> dict[int, Status]:
     """By primary key, for the given subjects or for all."""
     pks: list[Any] | None = None if subjects is None else [getattr(subject, "pk", subject) for subject in subjects]

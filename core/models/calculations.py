@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-import json
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import ClassVar
 
 from django.db import models
 from django.db.models.functions import Now
 
 from core.access import NOTHING, Action, Actor
+from core.models._contents import Contents, Inputs, Output
 from core.models.records import Audited
 
 
-class Result(Audited):
+class _Subjects:
+    """What each calculation's results are about. The registry of calculations, which lies above the models, sets it."""
+
+    models: ClassVar[Callable[[], Mapping[str, type[Audited]]]]
+
+
+class Result(Audited, Contents[Inputs, Output]):
     """One outcome of a calculation for one subject. Results are appended, never changed."""
 
     calculation = models.CharField(max_length=100)
@@ -39,22 +45,12 @@ class Result(Audited):
     @classmethod
     def scope(cls, actor: Actor, action: Action) -> models.Q:
         """A result is open to whoever sees its subject."""
-        from core.calculations.base import calculations
-
         scope = NOTHING
         if action == "view":
-            for calculation in calculations():
-                subjects = calculation.model.objects.restrict(actor).values("pk")
-                scope |= models.Q(calculation=calculation.name, subject_id__in=subjects)
+            for calculation, model in _Subjects.models().items():
+                subjects = model.objects.restrict(actor).values("pk")
+                scope |= models.Q(calculation=calculation, subject_id__in=subjects)
         return scope
-
-    @cached_property
-    def inputs(self) -> Any:
-        return json.loads(self.inputs_json)
-
-    @cached_property
-    def output(self) -> Any:
-        return json.loads(self.output_json)
 
 
 class Job(models.Model):

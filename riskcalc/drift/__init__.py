@@ -4,4 +4,6 @@ from riskcalc.drift.inputs import DriftError, Environment, Grid, Settings, Spill
 from riskcalc.drift.outputs import COMPARTMENTS, Particles, Run
 from riskcalc.drift.simulation import simulate
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
+
 __all__ = ["COMPARTMENTS", "DriftError", "Environment", "Grid", "Particles", "Run", "Settings", "Spill", "simulate"]

@@ -7,6 +7,8 @@ from riskcalc.metocean.land import terrain, terrain_from
 from riskcalc.metocean.opening import open_netcdf
 from riskcalc.metocean.sources import Constant, Source, constant, source
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
+
 __all__ = [
     "Box",
     "Climate",

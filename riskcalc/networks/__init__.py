@@ -6,6 +6,8 @@ from riskcalc.networks.formats import FORMATS, read, write
 from riskcalc.networks.inference import check_solvable, marginals, sampled_marginal
 from riskcalc.networks.model import Network, Node, table_shapes
 
+METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
+
 __all__ = [
     "FORMATS",
     "KINDS",

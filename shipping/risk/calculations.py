@@ -5,6 +5,8 @@ from typing import Any
 
 from django.db.models import Exists, Q, QuerySet
 
+import riskcalc.rates
+import riskcalc.shipping
 from accidents import selectors as history
 from core.calculations import Calculation, register, require
 from core.errors import InputError
@@ -40,7 +42,9 @@ def _situation(measures: dict[str, Any], year_s_traffic: dict[str, Any] | None) 
 class ShipModel(Calculation[ShippingScenario]):
     """Before calibration."""
 
-    name, title, version = SHIP_MODEL, "Ship accident model", "2"
+    name, title = SHIP_MODEL, "Ship accident model"
+    methods = (riskcalc.shipping,)
+    revision = 2
     model = ShippingScenario
     watches = {**parameters.WATCHES, **traffic.WATCHES, **sites.WATCHES}
 
@@ -97,7 +101,8 @@ class ShipModel(Calculation[ShippingScenario]):
 class ModelHistory(Calculation[SeaArea]):
     """The baseline's accidents inside an outline, against those observed there."""
 
-    name, title, version = MODEL_HISTORY, "Model against history", "1"
+    name, title = MODEL_HISTORY, "Model against history"
+    methods = (riskcalc.rates, riskcalc.shipping)
     model = SeaArea
     needs = "It needs `sea-areas` with an outline, `accidents` or `published-accidents`, and `traffic`."
     watches = {**history.WATCHES, ShippingScenario: None, SHIP_MODEL: None}
@@ -143,7 +148,8 @@ def _factor(switch: Calibration) -> dict[str, Any]:
 class ShipSpills(Calculation[ShippingScenario]):
     """The model's output, with the calibration factors that are switched on. Read it with ``selectors.sources_of``."""
 
-    name, title, version = SHIP_SPILLS, "Ship spill frequencies", "1"
+    name, title = SHIP_SPILLS, "Ship spill frequencies"
+    revision = 1
     model = ShippingScenario
     needs = "It needs `traffic`, `grounding-areas`, `transfer-sites`, `platforms` or `wind-farms`."
     watches = {SHIP_MODEL: "pk", MODEL_HISTORY: None, Calibration: None, SeaArea: None}

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+import riskcalc.shipping
 from core.calculations import Calculation, register
 from installations.models import Installation
 from riskcalc.shipping.parameters import Parameters
@@ -24,7 +25,7 @@ class ShipImpact(Calculation[Installation]):
 
     name = SHIP_IMPACT
     title = "Ship impact"
-    version = "1"
+    methods = (riskcalc.shipping,)
     model = Installation
     needs = "It needs `ship-exposure`; passing vessels also need `traffic`."
     watches = {

@@ -9,6 +9,12 @@ from typing import Any
 import numpy as np
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+import riskcalc.coastal
+import riskcalc.coastal_ellipse
+import riskcalc.drift
+import riskcalc.ensemble
+import riskcalc.metocean
+import riskcalc.oils
 from accidents.selectors import SPILL_WATCHES
 from core.calculations import Calculation, SplitCalculation, register, require
 from core.calculations.status import UpstreamPending
@@ -44,7 +50,9 @@ def complete_studies() -> QuerySet[CoastalStudy]:
 
 @register
 class Winds(Calculation[CoastalStudy]):
-    name, title, version = WINDS, "Wind tables", "2"
+    name, title = WINDS, "Wind tables"
+    methods = (riskcalc.coastal, riskcalc.metocean)
+    revision = 2
     model = CoastalStudy
     queue = "simulation"
     watches = {AccidentSite: "sites", SizeClass: "sizes", **dict.fromkeys(metocean.WATCHES)}
@@ -83,7 +91,8 @@ class Winds(Calculation[CoastalStudy]):
 
 @register
 class Arrivals(SplitCalculation[CoastalStudy]):
-    name, title, version = ARRIVALS, "Coastal arrival times", "1"  # Also stands for the drift model.
+    name, title = ARRIVALS, "Coastal arrival times"
+    methods = (riskcalc.coastal, riskcalc.coastal_ellipse, riskcalc.drift, riskcalc.metocean, riskcalc.oils)
     model = CoastalStudy
     watches = {
         AccidentSite: "sites",
@@ -129,7 +138,8 @@ class Arrivals(SplitCalculation[CoastalStudy]):
 
 @register
 class Risk(Calculation[CoastalStudy]):
-    name, title, version = RISK, "Coastal risk", "1"
+    name, title = RISK, "Coastal risk"
+    methods = (riskcalc.coastal,)
     model = CoastalStudy
     watches = {**Arrivals.watches, **SPILL_WATCHES, ARRIVALS: "pk"}
 
@@ -154,7 +164,8 @@ class Risk(Calculation[CoastalStudy]):
 class PointArrivals(Calculation[Installation]):
     """Weighs the arrival times that an installation's drift study keeps."""
 
-    name, title, version = POINT_ARRIVALS, "Arrival at coastal points", "1"
+    name, title = POINT_ARRIVALS, "Arrival at coastal points"
+    methods = (riskcalc.coastal, riskcalc.ensemble, riskcalc.metocean)
     model = Installation
     # The risk indexes follow every source of frequencies.
     watches = {

@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 from django.db.models import Exists, OuterRef, QuerySet
 
+import riskcalc.drift
+import riskcalc.effectiveness
+import riskcalc.metocean
 from core.calculations import Calculation, register
 from core.errors import InputError
 from installations.models import Installation
@@ -64,7 +67,7 @@ def _basis(dataset: str, times_s: Array, measured: float) -> str:
 class Effectiveness(Calculation[Installation]):
     name = EFFECTIVENESS
     title = "Response effectiveness"
-    version = "1"  # Also stands for the weather generator and the waves that a wind raises.
+    methods = (riskcalc.drift, riskcalc.effectiveness, riskcalc.metocean)
     model = Installation
     needs = "It needs `studies`, and `response-plans` with one in force and its `response-resources`."
     queue = "simulation"

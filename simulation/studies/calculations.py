@@ -6,6 +6,11 @@ from typing import Any, ClassVar
 import numpy as np
 from django.db.models import Exists, OuterRef, Prefetch, QuerySet
 
+import riskcalc.drift
+import riskcalc.ensemble
+import riskcalc.metocean
+import riskcalc.oils
+import riskcalc.starts
 from core.calculations import SplitCalculation, State, Status, register, statuses
 from core.files import blobs
 from core.models import Audited, Result
@@ -57,7 +62,7 @@ def _budgets(ensemble: Ensemble) -> Runs:
 class WithoutResponse(SplitCalculation[Scenario]):
     name = DRIFT[False]
     title = "Drift without response"
-    version = "1"  # Also stands for the drift model, the weather generator and the choice of start dates.
+    methods = (riskcalc.drift, riskcalc.ensemble, riskcalc.metocean, riskcalc.oils, riskcalc.starts)
     model = Scenario
     response: ClassVar[bool] = False
     shows_prefetched = True

@@ -4,6 +4,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+import riskcalc.criteria
+import riskcalc.indexes
 from barriers.escalation.calculations import ESCALATION
 from barriers.escalation.models import EscalationModel
 from core.calculations import Calculation, register
@@ -26,7 +28,8 @@ def runs_of(inputs: Mapping[str, Any]) -> dict[str, Runs]:
 
 @register
 class Acceptance(Calculation[Installation]):
-    name, title, version = selectors.ACCEPTANCE, "Acceptance criteria", "1"
+    name, title = selectors.ACCEPTANCE, "Acceptance criteria"
+    methods = (riskcalc.criteria, riskcalc.indexes)
     model = Installation
     needs = "It needs `criteria`, and `scenarios` or `escalation-models`."
     watches = {

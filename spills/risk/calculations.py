@@ -4,7 +4,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from core.calculations import Calculation, State, register
+import riskcalc.indexes
+from core.calculations import Calculation, CalculationName, State, register
 from core.calculations.status import UpstreamPending
 from core.models import Audited
 from installations.models import Installation
@@ -18,7 +19,7 @@ from spills.scenarios import frequencies
 from spills.scenarios import selectors as scenario_selectors
 from spills.scenarios.models import Scenario
 
-RISK_INDEXES = "risk-indexes"
+RISK_INDEXES = CalculationName("risk-indexes")
 # Left out of the inputs while empty, so that results from loaded budgets keep their fingerprints.
 OPTIONAL = (
     "simulated",
@@ -39,7 +40,7 @@ class RiskIndexes(Calculation[Installation]):
 
     name = RISK_INDEXES
     title = "Risk indexes"
-    version = "1"
+    methods = (riskcalc.indexes,)
     model = Installation
     needs = "It needs `scenarios`; the sea compartments also need `oil-budgets` or `studies`."
 
