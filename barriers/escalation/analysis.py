@@ -1,13 +1,22 @@
 """The output of the calculation "escalation": each year's figures, band, importance and causes. No database."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from barriers.escalation._types import (
+    Band,
+    Cause,
+    EscalationInputs,
+    EscalationOutput,
+    EscalationYear,
+    Figures,
+    Importance,
+    Source,
+)
 from barriers.escalation.evaluation import BoundNetwork, Setting, Values
+from barriers.register.estimates import Estimate, Frequency, Shares
 from riskcalc.escalation import Array, importance, split_change
 from riskcalc.reliability import QUANTILES
 
@@ -15,22 +24,28 @@ LEAK_FREQUENCY = "leak_frequency"
 ELEMENT, OUT_OF_SERVICE, FIRST_DATA = "element", "out_of_service", "first_data"
 
 
-def compute(inputs: Mapping[str, Any]) -> dict[str, Any]:
+def compute(inputs: EscalationInputs) -> EscalationOutput:
     bound = BoundNetwork(inputs)
     bound.check(bound.values(None), None)
-    years: list[dict[str, Any]] = []
+    years: list[EscalationYear] = []
     for year in bound.years:
         values = bound.values(year)
         bound.check(values, year)
-        figures = _figures(bound, year, values) | _band(bound, year, inputs["samples"], inputs["seed"])
-        figures |= {"sources": sources(bound, year, values), "importance": _importance(bound, values)}
         before = years[-1]["year"] if years else None
-        figures |= {"previous_year": before, "causes": _causes(bound, before, year, inputs["seed"]) if before else []}
-        years.append(figures)
+        years.append(
+            {
+                **_figures(bound, year, values),
+                **_band(bound, year, inputs["samples"], inputs["seed"]),
+                "sources": sources(bound, year, values),
+                "importance": _importance(bound, values),
+                "previous_year": before,
+                "causes": _causes(bound, before, year, inputs["seed"]) if before else [],
+            }
+        )
     return {"years": years, "notices": _notices(bound, inputs["unbound"])}
 
 
-def _figures(bound: BoundNetwork, year: int, values: Values) -> dict[str, Any]:
+def _figures(bound: BoundNetwork, year: int, values: Values) -> Figures:
     leaks, out = bound.leaks.frequency(year), bound.barriers.out_of_service(year)
     probability = float(bound.outcome(values)[0])
     in_service = float(bound.outcome(bound.values(year, in_service=True))[0]) if out else probability
@@ -39,17 +54,17 @@ def _figures(bound: BoundNetwork, year: int, values: Values) -> dict[str, Any]:
     return {
         "year": year,
         "probability": probability,
-        "frequency_per_year": leaks and leaks.per_year * probability,  # Bubbico and others (2020), section 4.2.
-        "leak_frequency_per_year": leaks and leaks.per_year,
+        "frequency_per_year": leaks.per_year * probability if leaks else None,  # Bubbico and others (2020), 4.2.
+        "leak_frequency_per_year": leaks.per_year if leaks else None,
         "out_of_service": out,
         "probability_in_service": in_service,
-        "frequency_in_service_per_year": leaks and leaks.per_year * in_service,
+        "frequency_in_service_per_year": leaks.per_year * in_service if leaks else None,
         "pfds": {name: float(bound.barriers.pfd(name, values.pfds)) for name in known},
-        "marginals": bound.marginals(values),
+        "marginals": {node: each.tolist() for node, each in bound.marginals(values).items()},
     }
 
 
-def _band(bound: BoundNetwork, year: int, size: int, seed: int) -> dict[str, float | None]:
+def _band(bound: BoundNetwork, year: int, size: int, seed: int) -> Band:
     """Where no input has a posterior there is no band: one of zero width would claim certainty."""
     shares = {to: each.samples(size, seed) for to, each in bound.leak_shares(year).items()}
     probabilities = bound.outcome(Values(bound.barriers.element_samples(year, size, seed), shares), size)
@@ -60,21 +75,27 @@ def _band(bound: BoundNetwork, year: int, size: int, seed: int) -> dict[str, flo
             return [None, None]
         return [float(each) for each in np.quantile(samples, QUANTILES)]
 
-    names = ("probability_p05", "probability_p95", "frequency_p05_per_year", "frequency_p95_per_year")
-    frequencies = probabilities * leaks.samples(size, seed) if leaks else None
-    return dict(zip(names, bounds(probabilities) + bounds(frequencies), strict=True))
+    low, high = bounds(probabilities)
+    low_per_year, high_per_year = bounds(probabilities * leaks.samples(size, seed) if leaks else None)
+    return {
+        "probability_p05": low,
+        "probability_p95": high,
+        "frequency_p05_per_year": low_per_year,
+        "frequency_p95_per_year": high_per_year,
+    }
 
 
-def sources(bound: BoundNetwork, year: int | None, values: Values) -> list[dict[str, Any]]:
+def sources(bound: BoundNetwork, year: int | None, values: Values) -> list[Source]:
     """What each input rests on."""
 
-    def source(name: str, basis: str, assumed: bool, data_year: int | None = None, note: str = "") -> dict[str, Any]:
+    def source(name: str, basis: str, assumed: bool, data_year: int | None = None, note: str = "") -> Source:
         return {"input": name, "basis": basis, "assumed": assumed, "data_year": data_year, "note": note}
 
-    known: dict[str, Any] = dict(bound.barriers.estimates(year))
-    leaks = {LEAK_FREQUENCY: bound.leaks.frequency(year or max(bound.years, default=0)), **bound.leak_shares(year)}
-    pairs = [*known.items(), *((_words(name), each) for name, each in leaks.items() if each)]
-    found = [source(name, each.basis, each.assumed, each.data_year) for name, each in pairs]
+    known: list[tuple[str, Estimate | Frequency | Shares]] = [*bound.barriers.estimates(year).items()]
+    if frequency := bound.leaks.frequency(year or max(bound.years, default=0)):
+        known.append((_words(LEAK_FREQUENCY), frequency))
+    known += [(_words(to), each) for to, each in bound.leak_shares(year).items()]
+    found = [source(name, each.basis, each.assumed, each.data_year) for name, each in known]
     for node in bound.relevant:
         own = np.ones(node.table.shape, dtype=bool)
         bindings = [each for each in bound.bindings if each.rows.node == node.name]
@@ -92,7 +113,7 @@ def _words(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def _importance(bound: BoundNetwork, values: Values) -> list[dict[str, Any]]:
+def _importance(bound: BoundNetwork, values: Values) -> list[Importance]:
     """Case 0 is the year as it is. Each barrier and element then has one case as failed, and one as perfect."""
     nodes = bound.barrier_nodes()
     used = {
@@ -116,9 +137,17 @@ def _importance(bound: BoundNetwork, values: Values) -> list[dict[str, Any]]:
     base, *found = bound.outcome(Values({**values.pfds, **pfds}, values.shares), cases, then).tolist()
     items = [("barrier", name, bound.label(name)) for name in nodes]
     items += [(ELEMENT, name, bound.barrier_of(name)) for name in elements]
+    measures = [importance(base, failed, perfect) for failed, perfect in zip(found[::2], found[1::2], strict=True)]
     return [
-        {"level": level, "name": name, "barrier": barrier, **asdict(importance(base, failed, perfect))}
-        for (level, name, barrier), failed, perfect in zip(items, found[::2], found[1::2], strict=True)
+        {
+            "level": level,
+            "name": name,
+            "barrier": barrier,
+            "birnbaum": each.birnbaum,
+            "risk_achievement": each.risk_achievement,
+            "risk_reduction": each.risk_reduction,
+        }
+        for (level, name, barrier), each in zip(items, measures, strict=True)
     ]
 
 
@@ -150,7 +179,7 @@ def _changed(bound: BoundNetwork, old: Values, new: Values, year: int) -> list[_
     ]
 
 
-def _causes(bound: BoundNetwork, before: int, year: int, seed: int) -> list[dict[str, Any]]:
+def _causes(bound: BoundNetwork, before: int, year: int, seed: int) -> list[Cause]:
     old, new = bound.values(before), bound.values(year, in_service=True)
     causes = _changed(bound, old, new, year)
     old_leaks, new_leaks = bound.leaks.frequency(before), bound.leaks.frequency(year)
@@ -177,7 +206,15 @@ def _causes(bound: BoundNetwork, before: int, year: int, seed: int) -> list[dict
 
     split = split_change(value, len(causes), seed=seed).tolist()
     return [
-        asdict(cause) | {"probability_change": probability, "frequency_change_per_year": frequency if rates else None}
+        {
+            "kind": cause.kind,
+            "input": cause.input,
+            "barrier": cause.barrier,
+            "before": cause.before,
+            "after": cause.after,
+            "probability_change": probability,
+            "frequency_change_per_year": frequency if rates else None,
+        }
         for cause, (probability, frequency) in zip(causes, split, strict=True)
     ]
 

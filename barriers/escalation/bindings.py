@@ -1,10 +1,10 @@
 """Matching bindings, as users type them, with a network and the barriers. No database."""
 
 import itertools
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from typing import Any
 
+from barriers.escalation._types import BindingInputs
 from barriers.escalation.template import FAILS
 from core.errors import InputError
 from core.text import fold, suggestion
@@ -14,7 +14,7 @@ from riskcalc.networks import Network, Node
 
 BARRIER, LEAK_SIZE, LEAK_PHASE = "barrier", "leak_size", "leak_phase"
 LEAK_CLASSES = {LEAK_SIZE: SIZES, LEAK_PHASE: PHASES}
-FIELDS = ("node", "given", "to", "barrier", "state", "fallback")
+FIELDS = tuple(BindingInputs.__annotations__)
 MAX_BINDINGS = 200
 
 
@@ -40,7 +40,7 @@ class Bound:
 
     @property
     def name(self) -> str:
-        return self.rows.node + f" given {self.given}" * bool(self.given)
+        return f"{self.rows.node} given {self.given}" if self.given else self.rows.node
 
 
 def match(column: str, name: str, known: Collection[str], what: str) -> str:
@@ -70,7 +70,7 @@ def _given(network: Network, node: Node, text: str) -> dict[str, str]:
     return given
 
 
-def resolve(binding: Mapping[str, Any], network: Network, barriers: Collection[str]) -> Bound:
+def resolve(binding: BindingInputs, network: Network, barriers: Collection[str]) -> Bound:
     node = network.node(match("node", binding["node"], network.order, "a node of the network"))
     rows, to = Rows(node.name, _given(network, node, binding["given"])), binding["to"]
     if to == BARRIER:
@@ -92,7 +92,7 @@ def resolve(binding: Mapping[str, Any], network: Network, barriers: Collection[s
     return Bound(rows, to, "", tuple(spelled[name] for name in LEAK_CLASSES[to]), binding["fallback"])
 
 
-def resolve_all(bindings: Iterable[Mapping[str, Any]], network: Network, barriers: Collection[str]) -> list[Bound]:
+def resolve_all(bindings: Iterable[BindingInputs], network: Network, barriers: Collection[str]) -> list[Bound]:
     found = []
     for binding in bindings:
         try:

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import QuerySet
 
 import riskcalc.escalation
@@ -7,17 +5,18 @@ import riskcalc.leaks
 import riskcalc.networks
 import riskcalc.reliability
 from barriers.escalation import analysis, selectors
+from barriers.escalation._types import EscalationInputs, EscalationOutput
 from barriers.escalation.models import Binding, EscalationModel
 from barriers.networks.models import Network
 from barriers.register.selectors import BARRIER_WATCHES
-from core.calculations import Calculation, register
+from core.calculations import Calculation, CalculationName, register
 from installations.models import Installation
 
-ESCALATION = "escalation"
+ESCALATION = CalculationName[EscalationInputs, EscalationOutput]("escalation")
 
 
 @register
-class Escalation(Calculation[Installation]):
+class Escalation(Calculation[Installation, EscalationInputs, EscalationOutput]):
     """Reads the barrier data itself, and not the PFDs' result, since the band needs the posteriors."""
 
     name = ESCALATION
@@ -35,8 +34,8 @@ class Escalation(Calculation[Installation]):
     def subjects(self) -> QuerySet[Installation]:
         return selectors.modelled_installations()
 
-    def inputs(self, subject: Installation) -> dict[str, Any]:
+    def inputs(self, subject: Installation) -> EscalationInputs:
         return selectors.escalation_inputs(subject)
 
-    def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:
+    def compute(self, inputs: EscalationInputs) -> EscalationOutput:
         return analysis.compute(inputs)

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from barriers.escalation import bindings
+from barriers.escalation._types import NetworkInputs
 from barriers.escalation.bindings import BARRIER, LEAK_PHASE, LEAK_SIZE, Bound
 from barriers.escalation.template import FAILS
+from barriers.register._types import BarrierData, element_without_data
 from barriers.register.estimates import Barriers, Leaks, Shares, UnknownError
 from core.errors import InputError
 from riskcalc import networks
@@ -30,7 +32,7 @@ class Values:
 class BoundNetwork:
     """An installation's network with its bindings and their data. The year None is the present."""
 
-    def __init__(self, inputs: Mapping[str, Any]) -> None:
+    def __init__(self, inputs: NetworkInputs) -> None:
         self.network = networks.Network.from_dict(inputs["network"])
         self.barriers, self.leaks = Barriers(inputs["barriers"]), Leaks(inputs["leaks"])
         self.years: list[int] = inputs["years"]
@@ -88,7 +90,7 @@ class BoundNetwork:
         for binding in self.bindings:
             if not (cause := self.missing(binding, values)):
                 continue
-            problem = f"The binding of {binding.name} has no data{f' in {year}' * bool(year)}: {cause}."
+            problem = f"The binding of {binding.name} has no data{f' in {year}' if year else ''}: {cause}."
             if not binding.fallback:
                 raise UnknownError(f"{problem} Add data, or let the binding fall back to the network's own table.")
             if out := set(self.elements_of.get(binding.barrier, ())) & set(self.barriers.out_of_service(year)):
@@ -126,7 +128,7 @@ def is_chance(node: networks.Node) -> bool:
 
 
 def probability(
-    inputs: Mapping[str, Any],
+    inputs: NetworkInputs,
     *,
     year: int | None = None,
     node: str | None = None,
@@ -144,9 +146,9 @@ def probability(
         if not 0 <= pfd <= 1:
             raise InputError(f"The PFD of {name} must be from 0 to 1.")
         systems.pop(name, None)
-        elements[name] = {"tests": [], "stated": [[1, pfd, False]], "out_of_service": False}
-    changed = {"elements": elements, "systems": systems, "last_leak_year": max(inputs["years"], default=1)}
-    outcome = inputs["outcome"] if node is None and state is None else [node or inputs["outcome"][0], state or ""]
+        elements[name] = {**element_without_data(), "stated": [(1, pfd, False)]}
+    changed: BarrierData = {"elements": elements, "systems": systems, "last_leak_year": max(inputs["years"], default=1)}
+    outcome = inputs["outcome"] if node is None and state is None else (node or inputs["outcome"][0], state or "")
     bound = BoundNetwork({**inputs, "barriers": changed, "outcome": outcome})
     values = bound.values(year)
     bound.check(values, year)

@@ -1,9 +1,9 @@
 """The charts, the bow-tie and the network diagram of an escalation result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
+from barriers.escalation._types import BarrierLine, EscalationYear
 from barriers.escalation.bindings import LEAK_SIZE
 from barriers.escalation.evaluation import BoundNetwork
 from barriers.networks.diagram import network_diagram
@@ -14,14 +14,18 @@ from core.formatting import percent, significant
 MAX_DIAGRAM_NODES = 60
 
 
-def by_year(years: Sequence[Mapping[str, Any]]) -> list[Chart]:
+def by_year(years: Sequence[EscalationYear]) -> list[Chart]:
+    frequencies = [
+        (each["frequency_per_year"], each["frequency_p05_per_year"], each["frequency_p95_per_year"]) for each in years
+    ]
+    probabilities = [(each["probability"], each["probability_p05"], each["probability_p95"]) for each in years]
     charts = []
-    for name, ending, unit in (("frequency", "_per_year", "1/year"), ("probability", "", "per leak")):
-        values, low, high = ([year[name + part + ending] for year in years] for part in ("", "_p05", "_p95"))
+    for name, unit, points in (("frequency", "1/year", frequencies), ("probability", "per leak", probabilities)):
+        values, low, high = ([point[column] for point in points] for column in range(3))
         if any(each is not None for each in values):
             banded = any(each is not None for each in low)
             series = Series(
-                name.capitalize() + ", with its 5 to 95 % band" * banded,
+                f"{name.capitalize()}, with its 5 to 95 % band" if banded else name.capitalize(),
                 [year["year"] for year in years],
                 values,
                 low=low if banded else None,
@@ -33,7 +37,7 @@ def by_year(years: Sequence[Mapping[str, Any]]) -> list[Chart]:
     return charts
 
 
-def network(bound: BoundNetwork, year: Mapping[str, Any]) -> Diagram | None:
+def network(bound: BoundNetwork, year: EscalationYear) -> Diagram | None:
     """None for a network too large to read."""
     if len(bound.network.nodes) > MAX_DIAGRAM_NODES:
         return None
@@ -44,7 +48,7 @@ def network(bound: BoundNetwork, year: Mapping[str, Any]) -> Diagram | None:
     return replace(diagram, title=f"Network, {year['year']}")
 
 
-def bow_tie(bound: BoundNetwork, year: Mapping[str, Any], barriers: Sequence[Mapping[str, Any]]) -> Diagram:
+def bow_tie(bound: BoundNetwork, year: EscalationYear, barriers: Sequence[BarrierLine]) -> Diagram:
     """Leaks by size, the leak, the barriers in the order in which they depend on each other, and the outcome."""
     rate = year["leak_frequency_per_year"]
 
@@ -63,13 +67,16 @@ def bow_tie(bound: BoundNetwork, year: Mapping[str, Any], barriers: Sequence[Map
     for each in barriers:
         name, lines = each["node"], [f"Fails: {significant(each['failure'])}"]
         lines += [f"{element} is out of service" for element in each["out_of_service"]]
-        lines += ["From the network's table"] * (not each["rows"])
+        if not each["rows"]:
+            lines.append("From the network's table")
         kind = "bad" if each["out_of_service"] else "" if each["rows"] else "warning"
         boxes.append(Box(f"node {name}", each["label"], lines, kind=kind))
         nearest = sorted(before[name].difference(*(before[other] for other in before[name])))
         arrows += [Arrow(f"node {other}", f"node {name}") for other in nearest] or [Arrow("leak", f"node {name}")]
-        arrows += [Arrow(f"node {name}", "outcome")] * (name in last)
+        if name in last:
+            arrows.append(Arrow(f"node {name}", "outcome"))
     lines = [f"{significant(year['probability'])} per leak", *how_often(year["probability"])]
     boxes.append(Box("outcome", f"{bound.label(bound.node)}: {bound.state}", lines, kind="bad"))
-    arrows += [Arrow("leak", "outcome")] * (not barriers)
+    if not barriers:
+        arrows.append(Arrow("leak", "outcome"))
     return Diagram(f"Bow-tie, {year['year']}", boxes, arrows, box_width=176)

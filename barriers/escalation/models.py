@@ -48,4 +48,4 @@ class Binding(Record):
         constraints = (models.UniqueConstraint(fields=("installation", "node", "given"), name="binding_unique"),)
 
     def __str__(self) -> str:
-        return f"{self.installation}: {self.node}" + f" given {self.given}" * bool(self.given)
+        return f"{self.installation}: {self.node}" + (f" given {self.given}" if self.given else "")

@@ -1,8 +1,9 @@
 """Escalation by year, with importance and the causes of each change."""
 
-from collections.abc import Iterator
-from typing import ClassVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import ClassVar, Literal
 
+from barriers.escalation._types import EscalationInputs, EscalationOutput
 from barriers.escalation.analysis import ELEMENT, FIRST_DATA, LEAK_FREQUENCY, OUT_OF_SERVICE
 from barriers.escalation.bindings import LEAK_CLASSES
 from barriers.escalation.calculations import ESCALATION
@@ -26,19 +27,22 @@ def _figure(name: str, label: str, help: str, *, listed: bool = True) -> Field:
 class _YearlyTable(ResultTable):
     calculation, group = ESCALATION, GROUP
     filters: ClassVar[tuple[str, ...]] = ("installation", "year")
-    part: ClassVar[str] = ""  # The list in a year's output that has one entry per row.
+    part: ClassVar[Literal["", "importance", "causes"]] = ""  # The list in a year's output that has one entry per row.
 
-    def result_rows(self, subject: Installation, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(
+        self, subject: Installation, result: Result[EscalationInputs, EscalationOutput], query: Query
+    ) -> Iterator[Row]:
         for year in result.output["years"]:
-            for entry in year[self.part] if self.part else [marks(year)]:
-                row = year | entry
+            entries: Sequence[Mapping[str, object]] = year[self.part] if self.part else [marks(year)]
+            for entry in entries:
+                row = {**year, **entry}
                 yield {
                     each.name: None if row[each.name] == "" else row[each.name]
                     for each in self.columns
                     if each.name in row
                 }
 
-    def result_notices(self, subject: Installation, result: Result) -> list[str]:
+    def result_notices(self, subject: Installation, result: Result[EscalationInputs, EscalationOutput]) -> list[str]:
         return [f"{subject}: {notice}" for notice in Summary(result).notices]
 
 

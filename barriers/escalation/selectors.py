@@ -1,14 +1,13 @@
 """Reads."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 
-from barriers.escalation import bindings
-from barriers.escalation.models import EscalationModel
+from barriers.escalation._types import BindingInputs, EscalationInputs
+from barriers.escalation.models import Binding, EscalationModel
 from barriers.networks.selectors import definition
 from barriers.register.estimates import Barriers, Leaks
 from barriers.register.selectors import BARRIER_PREFETCH, barrier_inputs, leak_inputs
+from core._json_rows import json_row
 from core.errors import InputError
 from core.text import fold
 from installations.models import Installation
@@ -40,12 +39,23 @@ def barrier_names(installation: Installation) -> list[str]:
     return [each.name for each in barriers if not each.retired]
 
 
-def binding_inputs(installation: Installation) -> list[dict[str, Any]]:
+def binding_inputs(installation: Installation) -> list[BindingInputs]:
     active = sorted((each for each in installation.bindings.all() if not each.retired), key=lambda each: each.pk)
-    return [{name: getattr(each, name) for name in bindings.FIELDS} for each in active]
+    return [_as_typed(each) for each in active]
 
 
-def escalation_inputs(installation: Installation) -> dict[str, Any]:
+def _as_typed(binding: Binding) -> BindingInputs:
+    return {
+        "node": binding.node,
+        "given": binding.given,
+        "to": binding.to,
+        "barrier": binding.barrier,
+        "state": binding.state,
+        "fallback": binding.fallback,
+    }
+
+
+def escalation_inputs(installation: Installation) -> EscalationInputs:
     """Everything that escalation depends on. Barriers that no binding reaches give only their years and names."""
     model = installation.escalation_model
     if fault := network_fault(model):
@@ -58,7 +68,7 @@ def escalation_inputs(installation: Installation) -> dict[str, Any]:
     reached = barriers.below(name for name in (*elements, *systems) if fold(name) in named)
     return {
         "network": definition(model.network) | {"name": ""},
-        "outcome": [model.outcome_node, model.outcome_state],
+        "outcome": json_row(model.outcome_node, model.outcome_state),
         "bindings": bound,
         "barriers": {
             "elements": {name: each for name, each in elements.items() if name in reached},

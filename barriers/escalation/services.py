@@ -49,7 +49,7 @@ def copy_template(*, installation: Installation, actor: Actor) -> tuple[Network,
     wanted += [(to, "", to, "") for to in (LEAK_SIZE, LEAK_PHASE)]
     installation.bindings.filter(retired=False).update(retired=True)  # Those of an earlier, retired model.
     for node, given, to, barrier in wanted:
-        values = {"to": to, "barrier": barrier, "state": template.FAILS * bool(barrier), "fallback": True}
+        values = {"to": to, "barrier": barrier, "state": template.FAILS if barrier else "", "fallback": True}
         Binding.objects.update_or_create(
             installation=installation, node=node, given=given, defaults=values | {"retired": False, "source": None}
         )
@@ -80,7 +80,8 @@ def _barriers(installation: Installation) -> tuple[dict[str, Any], list[str]]:
     reused, created = [], []
     for part in template.PARTS:
         if record := reuse(part.name, *part.also_called):
-            reused.append(record.name + f" (as {part.name.lower()})" * (fold(record.name) != fold(part.name)))
+            same_name = fold(record.name) == fold(part.name)
+            reused.append(record.name if same_name else f"{record.name} (as {part.name.lower()})")
         else:
             created.append(part.name)
         barriers[part.name] = record or Element.objects.create(
@@ -109,6 +110,8 @@ def _barriers(installation: Installation) -> tuple[dict[str, Any], list[str]]:
                 role = "element" if isinstance(barriers[name], Element) else "subsystem"
                 Member.objects.create(system=record, count=count, **{role: barriers[name]})
         barriers[assembly.name] = record
-    notes = [f"It uses your {', '.join(reused)}."] * bool(reused)
+    notes = [f"It uses your {', '.join(reused)}."] if reused else []
     notes.append("The template assumes the numbers of valves and detectors: check them in barrier-members.")
-    return barriers, notes + [f"New elements, with assumed generic PFDs: {', '.join(created)}."] * bool(created)
+    if created:
+        notes.append(f"New elements, with assumed generic PFDs: {', '.join(created)}.")
+    return barriers, notes

@@ -2,9 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
 
 from barriers.escalation import figures
+from barriers.escalation._types import (
+    BarrierLine,
+    BarrierPart,
+    EscalationInputs,
+    EscalationOutput,
+    EscalationYear,
+    Importance,
+    RankedCause,
+    Source,
+)
 from barriers.escalation.analysis import FIRST_DATA, OUT_OF_SERVICE
 from barriers.escalation.evaluation import BoundNetwork
 from core.drawing.charts import Chart
@@ -24,7 +33,7 @@ BASES = {
 SAME = 1e-9  # A smaller relative change is rounding.
 
 
-def marks(year: Mapping[str, Any]) -> dict[str, str]:
+def marks(year: EscalationYear) -> dict[str, str]:
     """What a reader of a year's figure must know, as lists of inputs."""
     sources = year["sources"]
     chosen = {
@@ -43,16 +52,17 @@ def _percent(value: float) -> str:
 class Year:
     """One year. Changes are those of the frequency where both years have one, and else of the probability."""
 
-    def __init__(self, bound: BoundNetwork, values: dict[str, Any], previous: "Year | None") -> None:
+    def __init__(self, bound: BoundNetwork, values: EscalationYear, previous: "Year | None") -> None:
         self.bound, self.values, self.previous = bound, values, previous
         self.year: int = values["year"]
         self.marks = marks(values)
         self.by_frequency = all(each.values["frequency_per_year"] is not None for each in (self, previous or self))
         self.measure = "frequency" if self.by_frequency else "probability"
         self.unit = "1/year" if self.by_frequency else "per leak"
-        key = "frequency_per_year" if self.by_frequency else "probability"
-        self.value: float = values[key]
-        self.before: float = (previous or self).values[key]
+        now, before = values["frequency_per_year"], (previous or self).values["frequency_per_year"]
+        if now is None or before is None:
+            now, before = values["probability"], (previous or self).values["probability"]
+        self.value, self.before = now, before
         self.change = self.value - self.before
         self.direction = 0 if abs(self.change) <= SAME * self.before else 1 if self.change > 0 else -1
 
@@ -62,20 +72,22 @@ class Year:
             return "unchanged" if self.previous else ""
         if not self.before or self.value >= 3 * self.before:
             return f"×{significant(self.value / self.before)}" if self.before else "up from 0"
-        return "+" * (self.direction > 0) + f"{_percent(100 * self.change / self.before)} %"
+        sign = "+" if self.direction > 0 else ""
+        return f"{sign}{_percent(100 * self.change / self.before)} %"
 
     @cached_property
-    def causes(self) -> list[dict[str, Any]]:
+    def causes(self) -> list[RankedCause]:
         """Those that drove the change come first."""
-        key = "frequency_change_per_year" if self.by_frequency else "probability_change"
         words = {OUT_OF_SERVICE: "{} out of service", FIRST_DATA: "First data for {}"}
-        found = [
-            each | {"label": words.get(each["kind"], "{}").format(each["input"]), "change": each[key]}
-            for each in self.values["causes"]
-        ]
+        found: list[RankedCause] = []
+        for each in self.values["causes"]:
+            change = each["frequency_change_per_year"]
+            if change is None or not self.by_frequency:
+                change = each["probability_change"]
+            found.append({**each, "label": words.get(each["kind"], "{}").format(each["input"]), "change": change})
         return sorted(found, key=lambda each: -(self.direction or 1) * each["change"])
 
-    def _leader(self, causes: list[dict[str, Any]]) -> str:
+    def _leader(self, causes: list[RankedCause]) -> str:
         """The barrier or leak figure that pushed most in the direction of the change, with its leading input."""
         totals: dict[str, float] = {}
         for each in causes:
@@ -102,22 +114,22 @@ class Year:
         text = f"Escalation {self.measure} {verb} from {self.previous.year} to {self.year}, to {figure}"
         text += f" ({self.change_text}). Largest cause: {self.main_cause}."
         barrier = self._leader([each for each in self.causes if each["barrier"]])
-        return text + f" Among the barriers: {barrier}." * (barrier not in ("", self.main_cause))
+        return text if barrier in ("", self.main_cause) else f"{text} Among the barriers: {barrier}."
 
     @property
-    def sources(self) -> list[dict[str, Any]]:
-        return [each | {"rests_on": self._rests_on(each)} for each in self.values["sources"]]
+    def sources(self) -> list[Mapping[str, object]]:
+        return [{**each, "rests_on": self._rests_on(each)} for each in self.values["sources"]]
 
-    def _rests_on(self, source: Mapping[str, Any]) -> str:
+    def _rests_on(self, source: Source) -> str:
         carried = source["data_year"] not in (None, self.year)
-        return BASES[source["basis"]] + f", carried forward from {source['data_year']}" * carried
+        return BASES[source["basis"]] + (f", carried forward from {source['data_year']}" if carried else "")
 
     @cached_property
-    def importance(self) -> dict[tuple[str, str], dict[str, Any]]:
+    def importance(self) -> dict[tuple[str, str], Importance]:
         return {(each["level"], each["name"]): each for each in self.values["importance"]}
 
     @property
-    def ranking(self) -> list[dict[str, Any]]:
+    def ranking(self) -> list[Importance]:
         """Barriers, then elements, each with the highest Birnbaum importance first."""
         return sorted(self.importance.values(), key=lambda each: (each["level"], -each["birnbaum"]))
 
@@ -126,9 +138,9 @@ class Year:
         return float(sum(self.values["marginals"][node][self.bound.network.node(node).index(each)] for each in states))
 
     @cached_property
-    def drill_down(self) -> list[dict[str, Any]]:
+    def drill_down(self) -> list[BarrierLine]:
         """Each barrier, with the systems and elements that its rows are bound to."""
-        found = []
+        found: list[BarrierLine] = []
         for node in self.bound.barrier_nodes():
             bindings = [each for each in self.bound.bound_barriers if each.rows.node == node]
             rows = [row for each in bindings for row in self._parts(each.barrier, 1, 0, each.given)]
@@ -138,21 +150,23 @@ class Year:
                     "node": node,
                     "label": self.bound.label(node),
                     "failure": self.failure(node),
-                    "before": self.previous and self.previous.failure(node),
+                    "before": self.previous.failure(node) if self.previous else None,
                     "rows": rows,
                     "out_of_service": sorted(elements.intersection(self.values["out_of_service"])),
                 }
             )
         return found
 
-    def _parts(self, name: str, count: int, depth: int, given: str = "") -> Iterator[dict[str, Any]]:
+    def _parts(self, name: str, count: int, depth: int, given: str = "") -> Iterator[BarrierPart]:
         system = self.bound.barriers.systems.get(name)
         if system:
             about = f"{system['k']} must work" if system["k"] else system["logic"].capitalize()
         else:
             sources = (each for each in self.values["sources"] if each["input"] == name)
             source = next(sources, None) if name in self.values["pfds"] else None
-            about = self._rests_on(source) + ", assumed" * source["assumed"] if source else "No data"
+            about = self._rests_on(source) if source else "No data"
+            if source and source["assumed"]:
+                about += ", assumed"
         yield {
             "name": name,
             "count": count,
@@ -160,7 +174,7 @@ class Year:
             "given": given,
             "about": about,
             "pfd": self.values["pfds"].get(name),
-            "before": self.previous and self.previous.values["pfds"].get(name),
+            "before": self.previous.values["pfds"].get(name) if self.previous else None,
         }
         for member, members in system["members"] if system else ():
             yield from self._parts(member, members, depth + 1)
@@ -175,7 +189,7 @@ class Year:
 
 
 class Summary:
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result[EscalationInputs, EscalationOutput]) -> None:
         self.result = result
 
     @cached_property
@@ -213,7 +227,7 @@ class Summary:
         if unknown := [str(year["year"]) for year in years if year["frequency_per_year"] is None]:
             notices.append(f"With no leak frequency for {', '.join(unknown)}, the frequency is unknown, not zero.")
         if out := years[-1]["out_of_service"]:
-            now, without = (significant(years[-1][name]) for name in ("probability", "probability_in_service"))
+            now, without = significant(years[-1]["probability"]), significant(years[-1]["probability_in_service"])
             text = f"The probability in {years[-1]['year']} is {now}; with everything in service it is {without}."
             notices.insert(0, f"Out of service: {', '.join(out)}. {text}")
         return notices

@@ -107,7 +107,7 @@ class Bindings(RecordTable):
         elif fault := selectors.network_fault(model):
             yield "installation", f"has a network that {fault}"
         else:
-            fields = {name: getattr(record, name) for name in bindings.FIELDS}
+            fields = selectors._as_typed(record)
             try:
                 bindings.resolve(fields, current_graph(model.network), selectors.barrier_names(record.installation))
             except bindings.BindingError as error:

@@ -75,7 +75,7 @@ def escalation_column(request: Request, installations: Sequence[Installation]) -
                 year.headline,
                 significant(year.value),
                 "per year" if year.by_frequency else "per leak",
-                "warning" * (year.direction > 0),
+                "warning" if year.direction > 0 else "",
                 f"{year.year} {year.change_text}".strip(),
             )
     return OverviewColumn("Escalation", cells)
@@ -97,6 +97,7 @@ def what_if(request: Request, pk: int) -> HttpResponse:
     calculations.refresh(ESCALATION, [pk])
     context = _context(request, installation)
     context["title"] = f"What if: {installation}"
-    if context["year"]:
-        context |= whatif.evaluate(context["summary"].result.inputs, context["year"], request.GET)
+    summary: Summary | None = context["summary"]
+    if summary and context["year"]:
+        context |= whatif.evaluate(summary.result.inputs, context["year"], request.GET)
     return render(request, "barriers/escalation/what_if.html", context)

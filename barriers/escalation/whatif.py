@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from barriers.escalation._types import NetworkInputs
 from barriers.escalation.evaluation import probability
 from barriers.escalation.summary import Year
 from core.errors import InputError
@@ -22,7 +23,7 @@ class Line:
     error: str = ""
 
 
-def evaluate(inputs: Mapping[str, Any], year: Year, typed: Mapping[str, Any]) -> dict[str, Any]:
+def evaluate(inputs: NetworkInputs, year: Year, typed: Mapping[str, Any]) -> dict[str, Any]:
     """The form's lines and, once it is sent and sound, the changed figures."""
     sent, now_out = "try" in typed, year.values["out_of_service"]
     in_service = year.bound.barriers.element_pfds(year.year, in_service=True)

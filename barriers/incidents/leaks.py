@@ -1,11 +1,13 @@
 """Which incidents are leaks of the leak history."""
 
 from collections import Counter
-from typing import Any
 
 from django.db.models import Q, QuerySet
 
 from barriers.incidents.models import Incident
+from barriers.register._types import LeakCountRow
+from core._json_rows import json_row
+from installations.models import Installation
 
 # The classes of ``riskcalc.leaks.SIZES``.
 SMALL_FROM_KG_S, MEDIUM_FROM_KG_S, LARGE_ABOVE_KG_S = 0.1, 1.0, 10.0
@@ -40,16 +42,19 @@ def counted() -> QuerySet[Incident]:
     return found.exclude(leak_size="", leak_rate_kg_s__lt=SMALL_FROM_KG_S)
 
 
-def counts(installation: Any) -> list[list[Any]]:
+def counts(installation: Installation) -> list[LeakCountRow]:
     """Year, size, phase and number of leaks.
 
     The log is taken as kept from its first incident of any kind to its last, so a year between them without a leak
     counts as 0. A log with no leak at all says nothing: its keeper may well record leaks elsewhere.
     """
     real = [each for each in installation.incidents.all() if not (each.retired or each.example)]
-    found = Counter((each.occurred_on.year, size(each), each.leak_phase) for each in real if size(each) is not None)
+    found = Counter(
+        (each.occurred_on.year, known, each.leak_phase) for each in real if (known := size(each)) is not None
+    )
     if not found:
         return []
     years = [each.occurred_on.year for each in real]
     quiet = set(range(min(years), max(years) + 1)) - {year for year, _, _ in found}
-    return sorted([[*key, leaks] for key, leaks in found.items()] + [[year, "", "", 0] for year in quiet])
+    rows = [json_row(*key, leaks) for key, leaks in found.items()]
+    return sorted(rows + [json_row(year, "", "", 0) for year in quiet])

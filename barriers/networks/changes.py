@@ -21,7 +21,7 @@ class Change(NamedTuple):
 
 def size(graph: networks.Network) -> str:
     nodes, arcs = len(graph.nodes), sum(len(node.parents) for node in graph.nodes)
-    return f"{nodes:,} node{'s' * (nodes != 1)} and {arcs:,} arc{'s' * (arcs != 1)}"
+    return f"{nodes:,} {'node' if nodes == 1 else 'nodes'} and {arcs:,} {'arc' if arcs == 1 else 'arcs'}"
 
 
 def parent_states(graph: networks.Network, node: networks.Node) -> list[tuple[str, ...]]:

@@ -114,8 +114,9 @@ def _check_together(
     standing = [entry for entry, row in given.values() if not row.values.get("retired")] + kept
     last_row = {entry.node: row.number for entry, row in given.values()}
     advice = " That counts evidence stored earlier: retire it, or load with --replace."
+    kept_nodes = {each.node for each in kept}
     problems = [
-        Problem(last_row.get(node), "node", node, f"{fault}{advice * any(each.node == node for each in kept)}")
+        Problem(last_row.get(node), "node", node, f"{fault}{advice if node in kept_nodes else ''}")
         for node, fault in evidence.faults(graph, standing)
     ]
     if problems:
@@ -124,4 +125,4 @@ def _check_together(
         if standing:
             evidence.solve(graph, standing)
     except InputError as error:
-        raise InputError(f"Nothing was stored for {graph.name}. {error}{advice * bool(kept)}") from error
+        raise InputError(f"Nothing was stored for {graph.name}. {error}{advice if kept else ''}") from error

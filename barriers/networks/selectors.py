@@ -1,18 +1,18 @@
 """Reading networks."""
 
-from typing import Any
-
+from barriers.networks._types import NetworkDefinition
 from barriers.networks.evidence import Entry
 from barriers.networks.models import Network, NetworkVersion
 from core.errors import InputError
 from riskcalc import networks
 
 
-def definition(network: Network) -> dict[str, Any]:
+def definition(network: Network) -> NetworkDefinition:
     """The current version as `riskcalc.networks.Network.to_dict` gives it."""
     if network.current is None:
         raise InputError(f"{network} has no nodes yet.")
-    return {**network.current.definition, "name": network.name}
+    stored: NetworkDefinition = network.current.definition
+    return {**stored, "name": network.name}
 
 
 def graph(version: NetworkVersion) -> networks.Network:

@@ -1,7 +1,8 @@
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from barriers.networks import evidence, loading, selectors
+from barriers.networks._types import MarginalsInputs, MarginalsOutput
+from barriers.networks.calculations import _NETWORK_MARGINALS
 from barriers.networks.evidence_loading import load_evidence
 from barriers.networks.models import Finding, Network
 from core.errors import InputError
@@ -90,7 +91,7 @@ class Evidence(RecordTable):
 class Marginals(ResultTable):
     name, title, group = "network-marginals", "Network marginals", "Barriers"
     help = "The probability of each state of each node, given the network's evidence."
-    calculation = "network-marginals"
+    calculation = _NETWORK_MARGINALS
     subject_column = "network"
     key = ("network", "node", "state")
     filters = ("network", "node")
@@ -101,7 +102,9 @@ class Marginals(ResultTable):
         Column("probability", Number()),
     )
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(
+        self, subject: Network, result: Result[MarginalsInputs, MarginalsOutput], query: Query
+    ) -> Iterator[Row]:
         for node in result.output["nodes"]:
             for state, probability in zip(node["states"], node["probabilities"], strict=True):
                 yield {"node": node["name"], "state": state, "probability": probability}

@@ -35,7 +35,9 @@ class TrialForm(forms.Form):
         self.graph = graph
         self.entries: list[Entry] = []
         self.row_errors: dict[int, str] = {}
-        used = len(standing) if data is None else max(n * bool(data.get(f"on_{n - 1}")) for n in range(MAX_ROWS + 1))
+        used = len(standing)
+        if data is not None:
+            used = max((row + 1 for row in range(MAX_ROWS) if data.get(f"on_{row}")), default=0)
         self.count = min(used + SPARE_ROWS, MAX_ROWS)
         states = {_key(node.name, state): f"{node.name} = {state}" for node in graph.nodes for state in node.states}
         # Evidence on a node that is gone stays on offer, so that it is refused by name and not dropped unseen.

@@ -14,6 +14,7 @@ from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from barriers.networks import changes, evidence, selectors, services
+from barriers.networks.calculations import _NETWORK_MARGINALS
 from barriers.networks.diagram import network_diagram
 from barriers.networks.editor import node_url
 from barriers.networks.evidence import Entry
@@ -52,10 +53,10 @@ def _common(request: Request, network: Network) -> dict[str, Any]:
 @panel(Network, order=10)
 def network_marginals(request: Request, record: Network) -> Panel:
     context = _common(request, record) | {"can_copy": Network.writable_by(request.user)}
-    status = calculations.status("network-marginals", record)
+    status = calculations.status(_NETWORK_MARGINALS, record)
     network = status.subject if status else record  # As of the same moment as the status.
     if network.current:
-        graph, result = selectors.current_graph(network), status and status.result
+        graph, result = selectors.current_graph(network), status.result if status else None
         marginals = {node["name"]: node["probabilities"] for node in result.output["nodes"]} if result else None
         links = {name: node_url(network, "table", name) for name in graph.order} if context["can_change"] else None
         context |= {

@@ -4,13 +4,13 @@ A year without data keeps the figure of the last year that has some. Nothing is 
 """
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from barriers.register._types import BarrierData, ElementInputs, LeakInputs, StatedLeaksRow, SystemInputs
 from riskcalc import leaks, reliability
 from riskcalc.errors import InvalidInputError
 from riskcalc.reliability import Beta, Block, Floats
@@ -46,9 +46,9 @@ class Estimate:
 class Barriers:
     """An installation's elements and systems, by name. The year None is the present, even where no year has data."""
 
-    def __init__(self, inputs: Mapping[str, Any]) -> None:
-        self.elements: Mapping[str, Any] = inputs["elements"]
-        self.systems: Mapping[str, Any] = inputs["systems"]
+    def __init__(self, inputs: BarrierData) -> None:
+        self.elements: Mapping[str, ElementInputs] = inputs["elements"]
+        self.systems: Mapping[str, SystemInputs] = inputs["systems"]
         if twice := sorted(self.elements.keys() & self.systems.keys()):
             raise InvalidInputError(f"{twice[0]} names both an element and a system. Rename one.")
         years = {row[0] for each in self.elements.values() for row in each["tests"] + each["stated"]}
@@ -76,13 +76,11 @@ class Barriers:
         stated = max((row for row in element["stated"] if row[0] <= until), default=None)
         if stated and stated[0] > max(counts, default=0):
             return Estimate(stated[1], "stated", stated[0], stated[2])
-        generic = element["prior_pfd"] is not None
-        prior = reliability.JEFFREYS
-        if generic:
-            prior = reliability.generic_prior(element["prior_pfd"], element["prior_weight"])
-        assumed = generic and element["prior_assumed"]
+        generic_pfd, prior, assumed = element["prior_pfd"], reliability.JEFFREYS, False
+        if generic_pfd is not None:
+            prior, assumed = reliability.generic_prior(generic_pfd, element["prior_weight"]), element["prior_assumed"]
         if not counts:
-            return Estimate(element["prior_pfd"], "prior", None, assumed, prior) if generic else None
+            return None if generic_pfd is None else Estimate(generic_pfd, "prior", None, assumed, prior)
         known = reliability.posterior(
             counts, max(counts), prior, window_years=element["window_years"], discount=element["discount"] or 1.0
         )
@@ -109,7 +107,8 @@ class Barriers:
         waiting, reached = list(names), set()
         while waiting:
             reached.add(name := waiting.pop())
-            waiting += [each for each, _ in self.systems.get(name, {}).get("members", ()) if each not in reached]
+            if name in self.systems:
+                waiting += [each for each, _ in self.systems[name]["members"] if each not in reached]
         return reached
 
     def elements_of(self, name: str) -> list[str]:
@@ -146,7 +145,7 @@ class Barriers:
             for each, count in system["members"]
         )
         n = sum(count for _, count in members)
-        k = {"series": n, "parallel": 1}.get(system["logic"], system["k"])
+        k = {"series": n, "parallel": 1}.get(system["logic"], system["k"] or 0)
         if k > n:
             raise UnknownError(f"{name} needs {k} working items, but has {n}.")
         # Without redundancy, a common cause would lower the PFD.
@@ -190,19 +189,20 @@ class Shares:
 class Leaks:
     """An installation's leak history. In one year, counts win over a stated figure."""
 
-    def __init__(self, inputs: Mapping[str, Any]) -> None:
-        self.counts: list[list[Any]] = inputs["counts"]
+    def __init__(self, inputs: LeakInputs) -> None:
+        self.counts = inputs["counts"]
         self.exposure: dict[int, float] = dict(inputs["exposure"])
-        self.stated: list[list[Any]] = inputs["stated"]
+        self.stated = inputs["stated"]
         self.years: list[int] = sorted({*self.exposure, *(row[0] for row in self.stated)})
 
-    def _stated(self, quantity: str, after: int, until: int) -> list[Any] | None:
+    def _stated(self, quantity: str, after: int, until: int) -> StatedLeaksRow | None:
         return max((row for row in self.stated if row[1] == quantity and after < row[0] <= until), default=None)
 
     def frequency(self, year: int) -> Frequency | None:
         """None if unknown."""
         observed = [when for when in self.exposure if when <= year]
-        if stated := self._stated("frequency", max(observed, default=0), year):
+        stated = self._stated("frequency", max(observed, default=0), year)
+        if stated and not isinstance(stated[2], Sequence):
             return Frequency(stated[2], "stated", stated[0], stated[3])
         if not observed:
             return None
@@ -220,7 +220,8 @@ class Leaks:
         column = 1 if quantity == "size" else 2
         rows = [row for row in self.counts if row[0] <= year and row[column] and row[3]]
         last = max((row[0] for row in rows), default=None)
-        if stated := self._stated(quantity, last or 0, year):
+        stated = self._stated(quantity, last or 0, year)
+        if stated and isinstance(stated[2], Sequence):
             return Shares(dict(zip(classes, leaks.shares(stated[2]), strict=True)), "stated", stated[0], stated[3])
         known = leaks.dirichlet([sum(row[3] for row in rows if row[column] == name) for name in classes])
         found = Shares(dict(zip(classes, leaks.shares(known), strict=True)), "counts", last, posterior=known)

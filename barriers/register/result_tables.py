@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from barriers.register._types import BarrierInputs, BarrierOutput, LeakInputs, LeakOutput
 from barriers.register.calculations import BARRIER_PFD, LEAK_FREQUENCY
 from barriers.register.columns import GROUP, YEAR
 from core._sending import OfInstallation
@@ -47,11 +48,13 @@ class ElementPfds(ResultTable):
         Field("pfd_in_service", Number(), required=False, listed=False, help="The PFD whatever the present status."),
     )
 
-    def result_rows(self, subject: Installation, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(
+        self, subject: Installation, result: Result[BarrierInputs, BarrierOutput], query: Query
+    ) -> Iterator[Row]:
         for name, element in result.output["elements"].items():
-            yield from ({"element": name} | row for row in element["years"])
+            yield from ({"element": name, **row} for row in element["years"])
 
-    def result_notices(self, subject: Installation, result: Result) -> Iterator[str]:
+    def result_notices(self, subject: Installation, result: Result[BarrierInputs, BarrierOutput]) -> Iterator[str]:
         for name, element in result.output["elements"].items():
             if element["present"]["basis"] == "out_of_service":
                 yield f"{subject}: {name} is out of service, so its present PFD is 1."
@@ -83,12 +86,14 @@ class SystemPfds(ResultTable):
         Column("out_of_service", Raw(), required=False, help="The elements that count with a PFD of 1."),
     )
 
-    def result_rows(self, subject: Installation, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(
+        self, subject: Installation, result: Result[BarrierInputs, BarrierOutput], query: Query
+    ) -> Iterator[Row]:
         for name, system in result.output["systems"].items():
             for row in system["years"]:
-                yield row | {"system": name, "out_of_service": ", ".join(row["out_of_service"]) or None}
+                yield {**row, "system": name, "out_of_service": ", ".join(row["out_of_service"]) or None}
 
-    def result_notices(self, subject: Installation, result: Result) -> Iterator[str]:
+    def result_notices(self, subject: Installation, result: Result[BarrierInputs, BarrierOutput]) -> Iterator[str]:
         for name, system in result.output["systems"].items():
             if cause := system["present"].get("cause"):
                 yield f"{subject}: the PFD of {name} is unknown. {cause}"
@@ -118,5 +123,5 @@ class LeakFrequencies(ResultTable):
         Column("assumed", Raw(), required=False, help="Which of frequency, size and phase are assumed."),
     )
 
-    def result_rows(self, subject: Installation, result: Result, query: Query) -> Iterator[Row]:
-        yield from result.output["years"]
+    def result_rows(self, subject: Installation, result: Result[LeakInputs, LeakOutput], query: Query) -> Iterator[Row]:
+        yield from ({**row} for row in result.output["years"])

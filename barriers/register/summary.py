@@ -3,8 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
+from barriers.register._types import (
+    BarrierInputs,
+    BarrierOutput,
+    ElementInputs,
+    ElementYear,
+    LeakInputs,
+    LeakOutput,
+    SystemInputs,
+    SystemYear,
+)
 from barriers.register.models import Element, System
 from core.drawing.charts import Chart, Limit, Series
 from core.models import Result
@@ -15,24 +25,38 @@ MAX_CHARTS = 24
 OUTAGE_COLOUR = "#b3261e"
 BASES = {"tests": "Tests", "stated": "Stated", "prior": "Prior only", "out_of_service": "Counts as failed"}
 
-Row = Mapping[str, Any]
+Row = ElementYear | SystemYear
 
 
-def _band(label: str, rows: Sequence[Row], value: str, quantile: str) -> Series:
-    low, high = ([row[f"{quantile}_{end}"] for row in rows] for end in ("p05", "p95"))
-    years, values = [row["year"] for row in rows], [row[value] for row in rows]
+def _band(label: str, points: Sequence[tuple[int | None, float | None, float | None, float | None]]) -> Series:
+    """Each point is a year, a value, and the value's 5 % and 95 % quantiles."""
+    years, values, low, high = ([point[column] for point in points] for column in range(4))
     if any(low):
         return Series(f"{label}, with 90 % interval", years, values, low=low, high=high)
     return Series(label, years, values)
 
 
+def _pfd_band(rows: Sequence[Row]) -> Series:
+    return _band("PFD", [(row["year"], row["pfd"], row["pfd_p05"], row["pfd_p95"]) for row in rows])
+
+
+def _basis(row: Row) -> str:
+    """Empty for a system."""
+    return "" if "out_of_service" in row else row["basis"]
+
+
+def _members_out(row: Row) -> list[str]:
+    """Empty for an element."""
+    return [] if "basis" in row else row["out_of_service"]
+
+
 def flags(row: Row) -> list[tuple[str, str]]:
     """What is wrong with an element or a system in a year, each with the class of its badge."""
     found = (
-        (row.get("basis") == "out_of_service", "Out of service", "failed"),
-        (row.get("out_of_service"), f"Out of service: {', '.join(row.get('out_of_service', ()))}", "failed"),
+        (_basis(row) == "out_of_service", "Out of service", "failed"),
+        (_members_out(row), f"Out of service: {', '.join(_members_out(row))}", "failed"),
         (row["requirement_missed"], "Requirement missed", "failed"),
-        (row.get("worsening"), "Worsening", "warning"),
+        ("basis" in row and row["worsening"], "Worsening", "warning"),
         (row["pfd"] is None, "Unknown", "warning"),
     )
     return [(text, badge) for applies, text, badge in found if applies]
@@ -45,7 +69,7 @@ class Line:
     name: str
     present: Row
     years: Sequence[Row]
-    inputs: Row
+    inputs: ElementInputs | SystemInputs
     record: Any
 
     @property
@@ -61,13 +85,13 @@ class Line:
         return flags(self.present)
 
     @property
-    def history(self) -> list[Row]:
-        return [{**row, "flags": flags(row), "basis": BASES.get(row.get("basis", ""))} for row in self.years]
+    def history(self) -> list[Mapping[str, object]]:
+        return [{**row, "flags": flags(row), "basis": BASES.get(_basis(row))} for row in self.years]
 
     @property
     def about(self) -> str:
         """A system's make-up, or an element's kind."""
-        if not self.is_system:
+        if "members" not in self.inputs:
             return ", ".join(filter(None, (self.record.kind, self.record.mode))) if self.record else ""
         system = self.inputs
         members = ", ".join(f"{count} × {name}" if count > 1 else name for name, count in system["members"])
@@ -78,8 +102,8 @@ class Line:
     @property
     def basis(self) -> str:
         row = self.present
-        if self.is_system:
-            return str(row.get("cause", "Its members"))
+        if "basis" not in row:
+            return row.get("cause", "Its members")
         if row["basis"] in ("tests", "stated"):
             return f"{'Tests up to' if row['basis'] == 'tests' else 'Stated for'} {row['data_year']}"
         return BASES.get(row["basis"], "No tests, stated PFD or prior")
@@ -87,7 +111,7 @@ class Line:
     @property
     def citation(self) -> str:
         """The source of the stated PFD or the prior behind the present figure."""
-        if self.is_system or not self.record or self.present["basis"] == "out_of_service":
+        if "basis" not in self.present or not self.record or self.present["basis"] == "out_of_service":
             return ""
         if self.present["basis"] != "stated":
             return f"Prior: {self.record.prior_citation}" if self.record.prior_citation else ""
@@ -96,17 +120,17 @@ class Line:
 
     @property
     def chart(self) -> Chart:
-        marks = ["assumed"] * any(row["assumed"] for row in self.years)
-        if self.present.get("basis") == "out_of_service":
+        marks = ["assumed"] if any(row["assumed"] for row in self.years) else []
+        if _basis(self.present) == "out_of_service":
             marks.append("now out of service")
-        elif self.present.get("out_of_service"):
-            marks.append(f"now without {', '.join(self.present['out_of_service'])}")
-        required, pfds = self.present["required_pfd"], [row["pfd"] for row in self.years]
-        series = [_band("PFD", self.years, "pfd", "pfd")]
-        if self.years and (self.years[-1].get("basis") == "out_of_service" or self.years[-1].get("out_of_service")):
+        elif out := _members_out(self.present):
+            marks.append(f"now without {', '.join(out)}")
+        required, pfds = self.present["required_pfd"], [row["pfd"] for row in self.years if row["pfd"] is not None]
+        series = [_pfd_band(self.years)]
+        if self.years and (_basis(self.years[-1]) == "out_of_service" or _members_out(self.years[-1])):
             # A point of its own: a line up to it would suggest a gradual decline.
             *earlier, now = self.years
-            series = [_band("PFD", earlier, "pfd", "pfd")] if earlier else []
+            series = [_pfd_band(earlier)] if earlier else []
             series.append(Series("With the outage", [now["year"]], [now["pfd"]], colour=OUTAGE_COLOUR))
         levels = [*pfds, *filter(None, [required])]
         return Chart(
@@ -123,11 +147,11 @@ class Line:
 class BarrierSummary:
     """Figures come from the result. Owners, functions and links come from today's records."""
 
-    def __init__(self, installation: Installation, result: Result) -> None:
+    def __init__(self, installation: Installation, result: Result[BarrierInputs, BarrierOutput]) -> None:
         self.installation, self.result = installation, result
         self.year: int | None = result.output["present_year"]
 
-    def _lines(self, kind: str, records: Any) -> list[Line]:
+    def _lines(self, kind: Literal["elements", "systems"], records: Any) -> list[Line]:
         found = records.filter(installation=self.installation).select_related("function")
         named = {record.name: record for record in found}
         return [
@@ -152,8 +176,8 @@ class BarrierSummary:
             function = line.record and line.record.function
             name = function.name if function and not function.retired else inherited.get(line.name, NO_FUNCTION)
             grouped.setdefault(name, []).append(line)
-            if name != NO_FUNCTION:
-                inherited = {member: name for member, _ in line.inputs.get("members", ())} | inherited
+            if name != NO_FUNCTION and "members" in line.inputs:
+                inherited = {member: name for member, _ in line.inputs["members"]} | inherited
         return sorted(grouped.items(), key=lambda group: (group[0] == NO_FUNCTION, group[0]))
 
     @cached_property
@@ -170,7 +194,7 @@ class BarrierSummary:
         return [line.chart for line in self.charted[:MAX_CHARTS]]
 
 
-def findings(result: Result) -> dict[str, list[str]]:
+def findings(result: Result[BarrierInputs, BarrierOutput]) -> dict[str, list[str]]:
     """The names of the degraded and the unknown barriers, by what is wrong."""
     found: dict[str, list[str]] = {"Out of service": [], "Requirement missed": [], "Worsening": [], "Unknown": []}
     for name, each in (result.output["elements"] | result.output["systems"]).items():
@@ -180,9 +204,11 @@ def findings(result: Result) -> dict[str, list[str]]:
     return found
 
 
-def leak_context(result: Result) -> dict[str, Any]:
+def leak_context(result: Result[LeakInputs, LeakOutput]) -> dict[str, Any]:
     rows = result.output["years"]
     known = [row for row in rows if row["frequency_per_year"] is not None]
-    title = "Leak frequency" + " (assumed)" * any("frequency" in (row["assumed"] or "") for row in known)
-    series = _band("Frequency", known, "frequency_per_year", "frequency")
+    assumed = any("frequency" in (row["assumed"] or "") for row in known)
+    title = "Leak frequency (assumed)" if assumed else "Leak frequency"
+    points = [(row["year"], row["frequency_per_year"], row["frequency_p05"], row["frequency_p95"]) for row in known]
+    series = _band("Frequency", points)
     return {"rows": rows, "chart": Chart("line", title, "Year", "Frequency (1/year)", [series]) if known else None}

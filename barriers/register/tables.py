@@ -9,6 +9,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from barriers.register import leak_tables, result_tables, selectors, services  # noqa: F401 (they register themselves)
+from barriers.register._types import BarrierData
 from barriers.register.columns import ASSUMED, GROUP, SOURCE, YEAR
 from barriers.register.estimates import Barriers, StructureError, UnknownError
 from barriers.register.models import MAX_TESTS, BarrierTest, Element, Function, Member, StatedPfd, System
@@ -166,7 +167,7 @@ class Systems(_NamedTable):
             yield "common_cause", "applies to redundant items only, not to a series"
 
 
-def _structure_fault(inputs: dict[str, Any]) -> str:
+def _structure_fault(inputs: BarrierData) -> str:
     """A loop or a system past the limits. A system that is merely incomplete may be stored: it shows as unknown."""
     barriers = Barriers(inputs)
     try:
@@ -205,7 +206,7 @@ class Members(RecordTable):
         elif record.subsystem:
             inputs = selectors.barrier_inputs(record.system.installation)
             if system := inputs["systems"].get(record.system.name):
-                system["members"] = [[record.subsystem.name, 1]]
+                system["members"] = [(record.subsystem.name, 1)]
                 if fault := _structure_fault(inputs):
                     yield "subsystem", fault
 

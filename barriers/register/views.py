@@ -24,14 +24,14 @@ from installations.models import Installation
 TAB = "Barriers"
 
 
-def _context(request: Request, installation: Installation, calculation: str = BARRIER_PFD) -> dict[str, Any]:
-    status = calculations.status(calculation, installation)
-    context: dict[str, Any] = {
-        "installation": installation,
-        "status": status,
-        "can_change": Element.writable_by(request.user),
-    }
-    if status and status.latest and calculation == BARRIER_PFD:
+def _context(request: Request, installation: Installation, status: calculations.Status | None) -> dict[str, Any]:
+    return {"installation": installation, "status": status, "can_change": Element.writable_by(request.user)}
+
+
+def _pfd_context(request: Request, installation: Installation) -> dict[str, Any]:
+    status = calculations.status(BARRIER_PFD, installation)
+    context = _context(request, installation, status)
+    if status and status.latest:
         context["summary"] = BarrierSummary(installation, status.latest)
     return context
 
@@ -46,27 +46,28 @@ def _tab_url(installation_id: int) -> str:
 
 @panel(Installation, order=32, tab=TAB)
 def barrier_status(request: Request, record: Installation) -> Panel:
-    return _panel("Barrier status", "barrier_status", _context(request, record))
+    return _panel("Barrier status", "barrier_status", _pfd_context(request, record))
 
 
 @panel(Installation, order=70, tab=TAB)
 def pfd_trends(request: Request, record: Installation) -> Panel | None:
-    context = _context(request, record)
+    context = _pfd_context(request, record)
     return _panel("PFD trends", "pfd_trends", context) if context["status"] else None
 
 
 @panel(Installation, order=72, tab=TAB)
 def leak_history(request: Request, record: Installation) -> Panel:
-    context = _context(request, record, LEAK_FREQUENCY)
-    if context["status"] and context["status"].latest:
-        context |= leak_context(context["status"].latest)
+    status = calculations.status(LEAK_FREQUENCY, record)
+    context = _context(request, record, status)
+    if status and status.latest:
+        context |= leak_context(status.latest)
     return _panel("Leak history", "leak_history", context)
 
 
 @panel(Element, order=10)
 @panel(System, order=10)
 def pfd_history(request: Request, record: Element | System) -> Panel | None:
-    context = _context(request, record.installation)
+    context = _pfd_context(request, record.installation)
     if record.retired or not context["status"]:
         return None
     lines = summary.elements + summary.systems if (summary := context.get("summary")) else []

@@ -2,9 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+from barriers.escalation._types import EscalationInputs
 from barriers.escalation.calculations import ESCALATION
 from barriers.escalation.evaluation import BoundNetwork
 from core.calculations import calculation
@@ -14,8 +15,10 @@ from reports.bundle.contents import FIGURES, Bundle, budget_path, decode, encode
 from reports.bundle.figures import HEADLINE, OF_VERDICT, headline_figures
 from spills.budgets.runs import Runs, unpack
 from spills.criteria import judging
+from spills.criteria._types import AcceptanceInputs
 from spills.criteria.selectors import ACCEPTANCE
 from spills.risk import indexes
+from spills.risk._types import RiskInputs, RiskOutput
 from spills.risk.calculations import RISK_INDEXES
 
 TOLERANCE = 1e-9  # Relative. Another machine may add in another order.
@@ -35,14 +38,20 @@ class Recomputation:
         self._runs: dict[str, Runs] = {}
 
     def run(self) -> None:
-        stored = {name: self.bundle.json(path) for name in HEADLINE if (path := result_path(name)) in self.bundle}
+        stored: dict[str, Any] = {
+            name: self.bundle.json(path) for name in HEADLINE if (path := result_path(name)) in self.bundle
+        }
         for name, result in stored.items():
             if result["method_version"] != (known := calculation(name).version):
                 raise BundleError(
                     f'Not recomputed: {name} was made with method version "{result["method_version"]}", and this '
                     f'release has version "{known}". Check it with the release that made the bundle.'
                 )
-        steps = {RISK_INDEXES: self._risk, ESCALATION: self._escalation, ACCEPTANCE: self._verdicts}
+        steps: dict[str, Callable[[Any], object]] = {
+            RISK_INDEXES: self._risk,
+            ESCALATION: self._escalation,
+            ACCEPTANCE: self._verdicts,
+        }
         for name, result in stored.items():
             output = steps[name](result["inputs"])
             self._results[name] = {"inputs": result["inputs"], "output": output}
@@ -53,7 +62,7 @@ class Recomputation:
             self.findings.append(f"Missing: there are scenarios, but no {result_path(RISK_INDEXES)}.")
         self._compare(FIGURES, headline_figures(self._results), self.bundle.figures)
 
-    def _risk(self, inputs: dict[str, Any]) -> dict[str, Any]:
+    def _risk(self, inputs: RiskInputs) -> RiskOutput:
         """The result's inputs must be the tables' rows. A derived frequency is taken as the result gives it."""
         used = {each["code"]: each for each in inputs["scenarios"]}
         current = [each for each in self._rows("budget-sets") if each["state"] == "current"]
@@ -64,7 +73,7 @@ class Recomputation:
             )
             budgets = {indexes.RESPONSES[s["response"]]: s["sha256"] for s in current if s["scenario"] == row["code"]}
             entered[row["code"]] = {name: row[name] for name in names} | {"budgets": sorted(budgets.items())}
-        given = {code: each | {"budgets": sorted(each["budgets"].items())} for code, each in used.items()}
+        given = {code: {**each, "budgets": sorted(each["budgets"].items())} for code, each in used.items()}
         where = f"the inputs of {result_path(RISK_INDEXES)}"
         self._compare(where, sorted(row["code"] for row in self._rows("scenarios")), sorted(used), "scenarios")
         self._compare(where, len(used), len(inputs["scenarios"]), "number of scenarios")
@@ -83,7 +92,7 @@ class Recomputation:
         )
         return output
 
-    def _escalation(self, inputs: dict[str, Any]) -> dict[str, Any]:
+    def _escalation(self, inputs: EscalationInputs) -> dict[str, Any]:
         """Without the band, whose random samples differ between NumPy's releases."""
         network, years = BoundNetwork(inputs), []
         for year in network.years:
@@ -93,7 +102,7 @@ class Recomputation:
         self.done.append(f"escalation in {len(years)} year(s), from the network and barrier data in its result")
         return {"years": years}
 
-    def _verdicts(self, inputs: dict[str, Any]) -> dict[str, Any]:
+    def _verdicts(self, inputs: AcceptanceInputs) -> dict[str, Any]:
         where, risk = f"the inputs of {result_path(ACCEPTANCE)}", self._results.get(RISK_INDEXES)
         if "risk" in inputs and (risk or "lacking" not in inputs["risk"]):
             self._compare(where, risk and risk["inputs"], inputs["risk"], "risk")

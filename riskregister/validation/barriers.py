@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from barriers.escalation import template
+from barriers.escalation._types import BindingInputs
 from barriers.escalation.bindings import BARRIER, LEAK_SIZE
 from barriers.escalation.evaluation import BoundNetwork
+from barriers.networks._types import definition_of
+from barriers.register._types import ElementInputs, StatedLeaksRow, SystemInputs, element_without_data
 from riskcalc import leaks, reliability
 from riskcalc.networks import Evidence, Network, Node, marginals
 from riskregister.validation import published as p
@@ -21,32 +23,38 @@ YES_NO = ("yes", "no")
 def _goliat() -> BoundNetwork:
     """The demo's case on the template, as the register would read it."""
     stated, shares = case_rows("goliat-stated-pfds.csv"), case_rows("goliat-stated-leaks.csv")
-    plain: dict[str, Any] = {"tests": [], "prior_weight": None, "prior_assumed": True, "out_of_service": False}
-    elements = {
-        part.name: plain
-        | {"stated": [[int(row["year"]), float(row["pfd"]), False] for row in stated if row["element"] == part.name]}
-        | {"prior_pfd": part.generic_pfd if part.passive else None}
+    elements: dict[str, ElementInputs] = {
+        part.name: {
+            **element_without_data(),
+            "stated": [(int(row["year"]), float(row["pfd"]), False) for row in stated if row["element"] == part.name],
+            "prior_pfd": part.generic_pfd if part.passive else None,
+            "prior_assumed": True,
+        }
         for part in template.PARTS
     }
-    systems = {
-        each.name: {"logic": "parallel" if each.parallel else "series", "k": None, "common_cause": 0}
-        | {"members": list(each.members.items())}
+    systems: dict[str, SystemInputs] = {
+        each.name: {
+            "logic": "parallel" if each.parallel else "series",
+            "k": None,
+            "common_cause": 0,
+            "members": list(each.members.items()),
+        }
         for each in template.assemblies()
     }
-    bindings = [
+    bindings: list[BindingInputs] = [
         {"node": node, "given": given, "to": BARRIER, "barrier": name, "state": "", "fallback": False}
         for node, given, name in template.barrier_bindings()
     ]
     bindings.append({"node": LEAK_SIZE, "given": "", "to": LEAK_SIZE, "barrier": "", "state": "", "fallback": False})
-    sizes = [
-        [int(row["year"]), "size", [float(row[f"{size}_share"]) for size in leaks.SIZES], False]
+    sizes: list[StatedLeaksRow] = [
+        (int(row["year"]), "size", [float(row[f"{size}_share"]) for size in leaks.SIZES], False)
         for row in shares
         if row["quantity"] == "size"
     ]
     return BoundNetwork(
         {
-            "network": template.network().to_dict(),
-            "outcome": [template.OUTCOME_NODE, template.OUTCOME_STATE],
+            "network": definition_of(template.network()),
+            "outcome": (template.OUTCOME_NODE, template.OUTCOME_STATE),
             "bindings": bindings,
             "barriers": {"elements": elements, "systems": systems, "last_leak_year": None},
             "leaks": {"counts": [], "exposure": [], "stated": sizes},

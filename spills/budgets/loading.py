@@ -213,5 +213,5 @@ def _notes(
     for remark, applies in remarks.items():
         if scenarios := dict.fromkeys(batch.scenario for batch, merged in merges if applies(batch, merged)):
             codes = [scenario.code for scenario in scenarios]
-            notes.append(f"{remark}: {listed(codes[:30])}{', ...' * (len(codes) > 30)}.")
+            notes.append(f"{remark}: {listed(codes[:30])}{', ...' if len(codes) > 30 else ''}.")
     return notes

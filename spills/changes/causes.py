@@ -172,7 +172,9 @@ def _derived(old: Mapping[str, Any], new: Mapping[str, Any]) -> tuple[list[Cause
                 mixed[part][name] = np.where(
                     column if kind == PFD else column[:, None], new[part][name], old[part][name]
                 )
-        sides = [{**side, **{part: side.get(part, {}) | mixed[part] for part in mixed}} for side in (old, new)]
+        sides: list[Any] = [
+            {**side, **{part: side.get(part, {}) | mixed[part] for part in mixed}} for side in (old, new)
+        ]
         probability = chosen((STRUCTURE,), *(barrier_frequency.probabilities(side, len(flags)) for side in sides))
         initiating = chosen((LEAKS, INITIATING), old["initiating_per_year"], new["initiating_per_year"])
         return (initiating * probability * chosen((FACTOR,), old["factor"], new["factor"]))[:, None]

@@ -1,7 +1,3 @@
-from collections.abc import Mapping
-from dataclasses import asdict
-from typing import Any
-
 from django.db.models import QuerySet
 
 import riskcalc.criteria
@@ -9,17 +5,18 @@ import riskcalc.indexes
 from barriers.escalation.calculations import ESCALATION
 from barriers.escalation.models import EscalationModel
 from core.calculations import Calculation, register
-from core.models import Organisation, Result
+from core.models import Organisation
 from installations.models import Installation
 from spills.budgets.runs import Runs
 from spills.budgets.selectors import runs_by_checksum
 from spills.criteria import judging, selectors, services
+from spills.criteria._types import AcceptanceInputs, AcceptanceOutput, AcceptanceResult
 from spills.criteria.models import Criterion, SeverityClass
 from spills.risk.indexes import RELEASED
 from spills.scenarios.models import Scenario
 
 
-def runs_of(inputs: Mapping[str, Any]) -> dict[str, Runs]:
+def runs_of(inputs: AcceptanceInputs) -> dict[str, Runs]:
     """Read only if some criterion is about a sea compartment."""
     group = judging.total(inputs)
     at_sea = any(each["compartment"] not in ("", RELEASED) for each in inputs["criteria"])
@@ -27,7 +24,7 @@ def runs_of(inputs: Mapping[str, Any]) -> dict[str, Runs]:
 
 
 @register
-class Acceptance(Calculation[Installation]):
+class Acceptance(Calculation[Installation, AcceptanceInputs, AcceptanceOutput]):
     name, title = selectors.ACCEPTANCE, "Acceptance criteria"
     methods = (riskcalc.criteria, riskcalc.indexes)
     model = Installation
@@ -45,11 +42,11 @@ class Acceptance(Calculation[Installation]):
     def subjects(self) -> QuerySet[Installation]:
         return selectors.judged_installations()
 
-    def inputs(self, subject: Installation) -> dict[str, Any]:
+    def inputs(self, subject: Installation) -> AcceptanceInputs:
         return selectors.acceptance_inputs(subject)
 
-    def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:
-        return {"verdicts": [asdict(each) for each in judging.judge(inputs, runs_of(inputs))]}
+    def compute(self, inputs: AcceptanceInputs) -> AcceptanceOutput:
+        return {"verdicts": [each._stored() for each in judging.judge(inputs, runs_of(inputs))]}
 
-    def store(self, subject: Installation, result: Result) -> None:
+    def store(self, subject: Installation, result: AcceptanceResult) -> None:
         services.record_breaches(installation=subject, verdicts=judging.stored(result.output))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from core.drawing.charts import COMPARTMENT_COLOURS, Chart, Limit, Series
-from core.models import Result
 from riskcalc.criteria import INDEX_OF_ONE_PER_YEAR, band
 from spills.criteria import judging
+from spills.criteria._types import AcceptanceResult
 from spills.criteria.calculations import runs_of
 from spills.criteria.judging import Terms, Verdict
 from spills.criteria.models import Kind
@@ -22,7 +22,7 @@ class Matrix:
     rows: list[dict[str, Any]]  # The most frequent first.
 
 
-def charts(result: Result, *, cells: int | None = None) -> Iterator[Chart]:
+def charts(result: AcceptanceResult, *, cells: int | None = None) -> Iterator[Chart]:
     group, runs = judging.total(result.inputs), runs_of(result.inputs)
     for verdict in judging.stored(result.output):
         terms = verdict.criterion
@@ -41,15 +41,15 @@ def charts(result: Result, *, cells: int | None = None) -> Iterator[Chart]:
             for label, level in levels.items()
             if level
         ]
-        label = measure_label(terms.measure) + " (incomplete)" * bool(verdict.lacking)
+        label = measure_label(terms.measure) + (" (incomplete)" if verdict.lacking else "")
         thinned = bool(cells and group.runs_of(terms.measure, runs) > cells)
         colour = COMPARTMENT_COLOURS[terms.measure[1]]
         series = Series(label, curve.mass_t, curve.frequency_per_year, colour=colour, thinned=thinned)
-        title = terms.title + ", on generated weather" * verdict.generated_weather
+        title = f"{terms.title}, on generated weather" if verdict.generated_weather else terms.title
         yield Chart("exceedance", title, "Mass m (t)", "Frequency of m or more (1/year)", [series], limits=limits)
 
 
-def matrices(result: Result) -> list[Matrix]:
+def matrices(result: AcceptanceResult) -> list[Matrix]:
     return [Matrix(each.criterion, list(_rows(each))) for each in judging.stored(result.output) if each.cells]
 
 

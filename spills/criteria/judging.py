@@ -1,14 +1,24 @@
 """From frozen criteria and figures to verdicts. Nothing here reads the database."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import asdict, dataclass, field, replace
+from typing import cast
 
 from core.formatting import as_entered, percent, significant
 from riskcalc.criteria import Band, LimitLine, band, frequency_index, severity_index
 from riskcalc.errors import InvalidInputError
 from riskcalc.indexes import expected_mass
 from spills.budgets.runs import Runs
+from spills.criteria._types import (
+    AcceptanceInputs,
+    AcceptanceOutput,
+    Lacking,
+    LatestEscalation,
+    MatrixCell,
+    SeverityRow,
+    StoredTerms,
+    StoredVerdict,
+)
 from spills.criteria.models import Kind
 from spills.risk.indexes import RELEASED, RESPONSES, Group, Measure, groups
 from spills.risk.notices import WITH_OR_WITHOUT, listed
@@ -34,11 +44,14 @@ class Terms:
     from_mass_t: float | None
     to_mass_t: float | None
     slope: float | None
-    scale: Sequence[Sequence[Any]]  # For a matrix: index, least mass and name of each severity class.
+    scale: Sequence[SeverityRow]  # Of a matrix.
+
+    def _stored(self) -> StoredTerms:
+        return cast(StoredTerms, vars(self))
 
     @property
     def title(self) -> str:
-        return self.name + " (example)" * self.example
+        return f"{self.name} (example)" if self.example else self.name
 
     @property
     def measure(self) -> Measure:
@@ -64,7 +77,10 @@ class Verdict:
     lacking: str = ""  # Why there is no value, or why it is only a lower bound.
     generated_weather: bool = False
     assumed: Sequence[str] = ()
-    cells: Sequence[Sequence[Any]] = field(default_factory=list)  # For a matrix: code, FI and SI of each scenario.
+    cells: Sequence[MatrixCell] = field(default_factory=list)  # Of a matrix.
+
+    def _stored(self) -> StoredVerdict:
+        return cast(StoredVerdict, asdict(self))
 
     @property
     def unit(self) -> str:
@@ -83,25 +99,29 @@ class Verdict:
             return self.lacking
         show = as_entered if self.criterion.kind == Kind.MATRIX else significant
         unit = {Kind.MATRIX.value: "", Kind.EXPECTED_MASS.value: " t a year"}.get(self.criterion.kind, " a year")
-        text = f"{self.where} is {'at least ' * bool(self.lacking)}{show(self.value)}{unit}"
-        text += f"{', on generated weather' * self.generated_weather}; the limit is {show(self.limit)}"
+        text = f"{self.where} is {'at least ' if self.lacking else ''}{show(self.value)}{unit}"
+        if self.generated_weather:
+            text += ", on generated weather"
+        text += f"; the limit is {show(self.limit)}"
         text += "." if self.acceptable is None else f", and up to {show(self.acceptable)} is broadly acceptable."
-        return " ".join(filter(None, [text, self.lacking, "It rests on assumed inputs." * bool(self.assumed)]))
+        return " ".join(filter(None, [text, self.lacking, "It rests on assumed inputs." if self.assumed else ""]))
 
 
-def total(inputs: Mapping[str, Any]) -> Group | None:
-    return groups(inputs["risk"])[0] if "scenarios" in inputs.get("risk", {}) else None
+def total(inputs: AcceptanceInputs) -> Group | None:
+    risk = inputs.get("risk")
+    return groups(risk)[0] if risk and "scenarios" in risk else None
 
 
-def judge(inputs: Mapping[str, Any], runs: Mapping[str, Runs]) -> list[Verdict]:
+def judge(inputs: AcceptanceInputs, runs: Mapping[str, Runs]) -> list[Verdict]:
     """Breaches first. "risk" and "escalation" hold their figures, or under "lacking" the reason that there are none."""
-    found, group = [], total(inputs)
+    found = []
     for terms in (Terms(**each) for each in inputs["criteria"]):
         if terms.kind == Kind.ESCALATION:
             found.append(_escalation(terms, inputs["escalation"]))
-        elif group is None:
+        elif "lacking" in inputs["risk"]:
             found.append(Verdict(terms, lacking=inputs["risk"]["lacking"]))
         else:
+            group = groups(inputs["risk"])[0]
             found.append(_matrix(terms, group) if terms.kind == Kind.MATRIX else _mass(terms, group, runs))
     return sorted(found, key=lambda each: OUTCOMES.index(each.outcome))
 
@@ -116,7 +136,7 @@ def _compare(draft: Verdict, value: float, factor: float = 1.0) -> Verdict:
     return replace(draft, outcome=outcome, band=named, value=value, limit=limit, acceptable=acceptable)
 
 
-def _escalation(terms: Terms, latest: Mapping[str, Any]) -> Verdict:
+def _escalation(terms: Terms, latest: LatestEscalation | Lacking) -> Verdict:
     if "lacking" in latest:
         return Verdict(terms, lacking=latest["lacking"])
     draft = Verdict(terms, where=f"The escalation frequency of {latest['year']}", assumed=latest["assumed"])
@@ -170,8 +190,24 @@ def _matrix(terms: Terms, group: Group) -> Verdict:
     return _compare(Verdict(terms, where=where, cells=cells, assumed=_assumed(group, terms.measure)), worst)
 
 
-def stored(output: Mapping[str, Any]) -> list[Verdict]:
-    return [Verdict(**each | {"criterion": Terms(**each["criterion"])}) for each in output["verdicts"]]
+def stored(output: AcceptanceOutput) -> list[Verdict]:
+    return [
+        Verdict(
+            criterion=Terms(**each["criterion"]),
+            outcome=each["outcome"],
+            band=each["band"],
+            value=each["value"],
+            limit=each["limit"],
+            acceptable=each["acceptable"],
+            mass_t=each["mass_t"],
+            where=each["where"],
+            lacking=each["lacking"],
+            generated_weather=each["generated_weather"],
+            assumed=each["assumed"],
+            cells=each["cells"],
+        )
+        for each in output["verdicts"]
+    ]
 
 
 def headline(verdicts: Sequence[Verdict]) -> str:

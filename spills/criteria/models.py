@@ -65,7 +65,7 @@ class Criterion(Rule):
         )
 
     def __str__(self) -> str:
-        return self.name + " (example)" * self.example
+        return f"{self.name} (example)" if self.example else self.name
 
 
 class SeverityClass(Rule):
@@ -80,7 +80,7 @@ class SeverityClass(Rule):
         constraints = (models.UniqueConstraint("organisation", "severity_index", name="severity_index_unique"),)
 
     def __str__(self) -> str:
-        return self.name + " (example)" * self.example
+        return f"{self.name} (example)" if self.example else self.name
 
 
 class RiskOwner(Record):

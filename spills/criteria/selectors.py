@@ -8,17 +8,28 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from barriers.escalation.calculations import ESCALATION
 from barriers.escalation.models import EscalationModel
 from core import calculations
+from core._json_rows import json_row
 from core.access import OPERATOR_WRITERS, Actor
-from core.calculations import State, Status
+from core.calculations import CalculationName, State
 from core.calculations.status import UpstreamPending
 from core.models import Organisation, Result, User
+from core.models._contents import Inputs, Output
 from installations.models import Installation
 from spills.criteria import judging
+from spills.criteria._types import (
+    AcceptanceInputs,
+    AcceptanceOutput,
+    AcceptanceResult,
+    AcceptanceStatus,
+    Lacking,
+    LatestEscalation,
+)
 from spills.criteria.judging import Terms, Verdict
 from spills.criteria.models import Breach, Criterion, Kind, RiskOwner, SeverityClass
+from spills.risk.calculations import RISK_INDEXES
 from spills.scenarios.models import Scenario
 
-ACCEPTANCE = "acceptance"
+ACCEPTANCE = CalculationName[AcceptanceInputs, AcceptanceOutput]("acceptance")
 _AUTHORITY = Q(organisation__kind=Organisation.Kind.AUTHORITY, organisation__retired=False)
 
 
@@ -52,11 +63,13 @@ def _terms(criterion: Criterion) -> Terms:
         **{name: getattr(criterion, name) for name in same},
         set_by=criterion.organisation.name,
         example=criterion.example or any(each.example for each in scale),
-        scale=[[each.severity_index, each.from_mass_t, each.name] for each in scale],
+        scale=[json_row(each.severity_index, each.from_mass_t, each.name) for each in scale],
     )
 
 
-def _upstream(name: str, installation: Installation, absent: str) -> Result | str:
+def _upstream(
+    name: CalculationName[Inputs, Output], installation: Installation, absent: str
+) -> Result[Inputs, Output] | str:
     """A fresh result, or why there will be none. One failed calculation must not hide the other's breaches."""
     status = calculations.status(name, installation)
     if status is None:
@@ -68,15 +81,16 @@ def _upstream(name: str, installation: Installation, absent: str) -> Result | st
     return status.result
 
 
-def _latest_escalation(installation: Installation) -> dict[str, Any]:
+def _latest_escalation(installation: Installation) -> LatestEscalation | Lacking:
     result = _upstream(ESCALATION, installation, "The installation has no escalation model.")
     if isinstance(result, str):
         return {"lacking": result}
     years = result.output["years"]
-    if not years or years[-1]["frequency_per_year"] is None:
+    per_year = years[-1]["frequency_per_year"] if years else None
+    if per_year is None:
         return {"lacking": "There is no leak frequency for the latest year, so no escalation frequency."}
     assumed = [each["input"] for each in years[-1]["sources"] if each["assumed"]]
-    return {"year": years[-1]["year"], "frequency_per_year": years[-1]["frequency_per_year"], "assumed": assumed}
+    return {"year": years[-1]["year"], "frequency_per_year": per_year, "assumed": assumed}
 
 
 def _all_terms() -> list[tuple[Criterion, Terms]]:
@@ -93,13 +107,11 @@ def _applies(criterion: Criterion, installation: Installation) -> bool:
     return binding and criterion.installation_id in (None, installation.pk)
 
 
-def acceptance_inputs(installation: Installation) -> dict[str, Any]:
-    from spills.risk.calculations import RISK_INDEXES  # That module registers this calculation.
-
+def acceptance_inputs(installation: Installation) -> AcceptanceInputs:
     terms = [
         each for criterion, each in calculations.shared("criteria", _all_terms) if _applies(criterion, installation)
     ]
-    inputs: dict[str, Any] = {"criteria": [vars(each) for each in terms]}
+    inputs: AcceptanceInputs = {"criteria": [each._stored() for each in terms]}
     if any(each.kind != Kind.ESCALATION for each in terms):
         risk = _upstream(RISK_INDEXES, installation, "The installation has no spill scenarios.")
         inputs["risk"] = {"lacking": risk} if isinstance(risk, str) else risk.inputs
@@ -108,7 +120,7 @@ def acceptance_inputs(installation: Installation) -> dict[str, Any]:
     return inputs
 
 
-def verdicts(installation: Installation, result: Result | None) -> list[Verdict]:
+def verdicts(installation: Installation, result: AcceptanceResult | None) -> list[Verdict]:
     """Breaches first. ``result`` is that of ACCEPTANCE, or None for an installation that it does not cover.
 
     A report passes ``subject.result(ACCEPTANCE)``; ``judging.headline`` sums the list up in a line.
@@ -123,7 +135,7 @@ def _open(actor: Actor) -> QuerySet[Breach]:
     return found
 
 
-def open_breaches(actor: Actor, *, most: int | None = None) -> list[tuple[Status, Verdict]]:
+def open_breaches(actor: Actor, *, most: int | None = None) -> list[tuple[AcceptanceStatus, Verdict]]:
     """With each its latest verdict, which may be out of date, or no longer possible to judge."""
     pairs = set(_open(actor).order_by("installation__name", "pk").values_list("installation", "criterion")[:most])
     found = calculations.statuses(ACCEPTANCE, {pk for pk, _ in pairs}) if pairs else {}

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from core._sending import OfInstallation
 from core.intake import Boolean, Choice, Column, DateTime, Integer, Number, Raw, Text
-from core.models import Organisation, Result
+from core.models import Organisation
 from core.tables import Field, ModelTable, Query, RecordTable, Reference, ResultTable, Row, register
 from installations.models import Installation
 from installations.tables import INSTALLATION
 from riskcalc.criteria import Band
 from spills.criteria import judging, selectors
+from spills.criteria._types import AcceptanceResult
 from spills.criteria.models import Breach, Criterion, Kind, RiskOwner, SeverityClass
 from spills.risk.indexes import COMPARTMENTS, RELEASED
 
@@ -156,7 +157,7 @@ class Verdicts(ResultTable):
         Field("finding", Raw(), listed=False),
     )
 
-    def result_rows(self, subject: Installation, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: Installation, result: AcceptanceResult, query: Query) -> Iterator[Row]:
         same = ("band", "value", "limit", "acceptable", "unit", "mass_t", "generated_weather", "finding")
         for each in judging.stored(result.output):
             yield (

@@ -64,7 +64,8 @@ def criteria(request: Request, installations: Sequence[Installation]) -> Overvie
         elif found := judging.stored(status.result.output):
             worst = [each for each in found if each.outcome == found[0].outcome]
             text = f"{len(worst)} of {len(found)} {found[0].outcome.replace('_', ' ')}"
-            marks = " (example)" * any(each.criterion.example for each in worst)
-            marks += ", on generated weather" * any(each.generated_weather for each in worst)
+            marks = " (example)" if any(each.criterion.example for each in worst) else ""
+            if any(each.generated_weather for each in worst):
+                marks += ", on generated weather"
             cells[pk] = format_html('<span class="badge {}">{}</span>{}', BADGES[found[0].outcome], text, marks)
     return OverviewColumn("Criteria", cells, numeric=False)

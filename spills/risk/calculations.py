@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import QuerySet
 
@@ -9,17 +9,17 @@ from core.calculations import Calculation, CalculationName, State, register
 from core.calculations.status import UpstreamPending
 from core.models import Audited
 from installations.models import Installation
-from spills.budgets import selectors as budget_selectors
 from spills.budgets import simulated
 from spills.budgets.models import BudgetSet
-from spills.risk import indexes
-from spills.risk import selectors as risk_selectors
+from spills.budgets.selectors import runs_by_checksum
+from spills.risk import indexes, selectors
+from spills.risk._types import RiskInputs, RiskOutput, StoredScenario
 from spills.risk.indexes import RESPONSES, ScenarioInput
 from spills.scenarios import frequencies
-from spills.scenarios import selectors as scenario_selectors
 from spills.scenarios.models import Scenario
+from spills.scenarios.selectors import code_order
 
-RISK_INDEXES = CalculationName("risk-indexes")
+RISK_INDEXES = CalculationName[RiskInputs, RiskOutput]("risk-indexes")
 # Left out of the inputs while empty, so that results from loaded budgets keep their fingerprints.
 OPTIONAL = (
     "simulated",
@@ -35,7 +35,7 @@ OPTIONAL = (
 
 
 @register
-class RiskIndexes(Calculation[Installation]):
+class RiskIndexes(Calculation[Installation, RiskInputs, RiskOutput]):
     """Stores EXm only. Curves are as large as the budgets, so they are derived from the inputs when asked for."""
 
     name = RISK_INDEXES
@@ -56,21 +56,26 @@ class RiskIndexes(Calculation[Installation]):
         return found
 
     def subjects(self) -> QuerySet[Installation]:
-        return risk_selectors.assessed_installations()
+        return selectors.assessed_installations()
 
-    def inputs(self, subject: Any) -> dict[str, Any]:
-        scenarios = sorted(subject.active_scenarios, key=lambda scenario: scenario_selectors.code_order(scenario.code))
+    def inputs(self, subject: Any) -> RiskInputs:
+        scenarios = sorted(subject.active_scenarios, key=lambda scenario: code_order(scenario.code))
         runs = simulated.read([scenario.pk for scenario in scenarios] if subject.has_study else [])
         _wait_for(runs)
         in_use = frequencies.read(scenarios)
-        frozen = (
-            vars(_with_frequency(scenario_input(each, each.sets_in_force, runs), each, in_use[each.pk]))
-            for each in scenarios
-        )
-        return {"scenarios": [{name: v for name, v in each.items() if v or name not in OPTIONAL} for each in frozen]}
+        frozen = [
+            _with_frequency(scenario_input(each, each.sets_in_force, runs), each, in_use[each.pk]) for each in scenarios
+        ]
+        return {"scenarios": [_stored(each) for each in frozen]}
 
-    def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:
-        return indexes.compute(inputs, budget_selectors.runs_by_checksum(indexes.groups(inputs)[0].checksums()))
+    def compute(self, inputs: RiskInputs) -> RiskOutput:
+        return indexes.compute(inputs, runs_by_checksum(indexes.groups(inputs)[0].checksums()))
+
+
+def _stored(scenario: ScenarioInput) -> StoredScenario:
+    return cast(
+        StoredScenario, {name: value for name, value in vars(scenario).items() if value or name not in OPTIONAL}
+    )
 
 
 def _wait_for(runs: simulated.Found) -> None:
@@ -93,7 +98,7 @@ def _with_frequency(entered: ScenarioInput, scenario: Scenario, frequency: frequ
 
 
 def scenario_input(scenario: Scenario, from_files: Iterable[BudgetSet], runs: simulated.Found) -> ScenarioInput:
-    """With the frequency as entered."""
+    """Build a scenario's calculation input, using its entered frequency."""
     sets = {RESPONSES[each.response]: each for each in from_files}
     loaded = ScenarioInput(
         code=scenario.code,

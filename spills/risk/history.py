@@ -6,8 +6,8 @@ from itertools import zip_longest
 
 from core import calculations
 from core.formatting import as_entered
-from core.models import Result
 from installations.models import Installation
+from spills.risk._types import RiskResult
 from spills.risk.calculations import RISK_INDEXES
 from spills.risk.indexes import ScenarioInput, groups
 from spills.risk.notices import WITH_OR_WITHOUT, listed
@@ -31,7 +31,7 @@ def entries(installation: Installation, *, most: int) -> list[Entry]:
     ][:most]
 
 
-def _changes(earlier: Result, later: Result) -> Iterator[str]:
+def _changes(earlier: RiskResult, later: RiskResult) -> Iterator[str]:
     before, after = ({each.code: each for each in groups(result.inputs)[0].scenarios} for result in (earlier, later))
     if earlier.method_version != later.method_version:
         yield f"Method version {earlier.method_version} to {later.method_version}"

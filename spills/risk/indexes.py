@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from core.text import fold
 from riskcalc.indexes import RiskCurve, Spill, expected_mass, released_mass_t, risk_curve
 from spills.budgets.runs import SEA_COMPARTMENTS, Runs
+from spills.risk._types import Level, RiskInputs, RiskOutput, StoredEffect, StoredIndex
+from spills.scenarios._types import FrequencyBasis, NoBasis
 from spills.scenarios.models import TOTAL
 
 RELEASED = "released"
 COMPARTMENTS = (RELEASED, *SEA_COMPARTMENTS)
 RESPONSES = ("no", "yes")
-Level = Literal["installation", "category", "scenario"]
 
 
 class Measure(NamedTuple):
@@ -48,7 +49,7 @@ class ScenarioInput:
     frequency_source: str = ""  # The kind of source; empty for an entered frequency.
     frequency_from: str = ""  # The sentence that explains a derived frequency.
     frequency_assumed: Sequence[str] = ()
-    frequency_basis: Mapping[str, Any] = field(default_factory=dict)  # See ``spills.scenarios.barrier_frequency``.
+    frequency_basis: FrequencyBasis | NoBasis = field(default_factory=lambda: NoBasis())
 
     @property
     def released_t(self) -> float:
@@ -116,6 +117,9 @@ class Index:
     runs: int | None
     missing: Sequence[str]
 
+    def _stored(self) -> StoredIndex:
+        return cast(StoredIndex, vars(self))
+
 
 @dataclass(frozen=True)
 class ResponseEffect:
@@ -130,7 +134,7 @@ class ResponseEffect:
         return self.with_t_per_year / self.without_t_per_year - 1 if self.without_t_per_year else None
 
 
-def groups(inputs: Mapping[str, Any]) -> list[Group]:
+def groups(inputs: RiskInputs) -> list[Group]:
     """The installation first, then its categories, then its scenarios."""
     scenarios = [ScenarioInput(**each) for each in inputs["scenarios"]]
     categories: dict[str, list[ScenarioInput]] = {}
@@ -143,15 +147,15 @@ def groups(inputs: Mapping[str, Any]) -> list[Group]:
     ]
 
 
-def compute(inputs: Mapping[str, Any], runs: Mapping[str, Runs]) -> dict[str, Any]:
+def compute(inputs: RiskInputs, runs: Mapping[str, Runs]) -> RiskOutput:
     """The output of the calculation. ``runs`` holds every set that the inputs name, by checksum."""
     every = groups(inputs)
     by_measure = [{(each.level, each.name): each for each in _indexes(every, measure, runs)} for measure in MEASURES]
     indexes = [found[key] for group in every for found in by_measure if (key := (group.level, group.name)) in found]
     paired = [scenario for scenario in every[0].scenarios if len(scenario.budgets) == len(RESPONSES)]
     return {
-        "indexes": [vars(index) for index in indexes],
-        "response_effects": [asdict(_effect(paired, each, runs)) for each in SEA_COMPARTMENTS if paired],
+        "indexes": [index._stored() for index in indexes],
+        "response_effects": [_effect(paired, each, runs) for each in SEA_COMPARTMENTS if paired],
         "different_starts": [
             scenario.code
             for scenario in paired
@@ -185,13 +189,13 @@ def _indexes(every: Sequence[Group], measure: Measure, runs: Mapping[str, Runs])
         )
 
 
-def _effect(scenarios: Sequence[ScenarioInput], compartment: str, runs: Mapping[str, Runs]) -> ResponseEffect:
+def _effect(scenarios: Sequence[ScenarioInput], compartment: str, runs: Mapping[str, Runs]) -> StoredEffect:
     without, with_response = (
         expected_mass([scenario.spill(Measure(response, compartment), runs) for scenario in scenarios]).t_per_year
         for response in RESPONSES
     )
-    return ResponseEffect(compartment, without, with_response)
+    return {"compartment": compartment, "without_t_per_year": without, "with_t_per_year": with_response}
 
 
-def stored_indexes(output: Mapping[str, Any]) -> list[Index]:
+def stored_indexes(output: RiskOutput) -> list[Index]:
     return [Index(**each) for each in output["indexes"]]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from core.formatting import percent
-from core.models import Result
+from spills.risk._types import RiskResult
 from spills.risk.indexes import RESPONSES, ScenarioInput, groups
 
 WITH_OR_WITHOUT = {"no": "without response", "yes": "with response"}
@@ -31,7 +31,8 @@ def study_notices(scenarios: Sequence[ScenarioInput]) -> list[str]:
         for response, problem in scenario.unsimulated.items():
             both = list(scenario.unsimulated.values()).count(problem) == len(RESPONSES)
             codes = failed.setdefault(("" if both else f" {WITH_OR_WITHOUT[response]}", problem), [])
-            codes += [scenario.code] * (scenario.code not in codes)
+            if scenario.code not in codes:
+                codes.append(scenario.code)
     for (kind, problem), codes in failed.items():
         found.append(f"Left out: the simulation of {named(codes)}{kind} {problem}".removesuffix(".") + ".")
     if leaking := [scenario for scenario in scenarios if scenario.outside_share >= NOTABLE_OUTSIDE_SHARE]:
@@ -57,7 +58,7 @@ def frequency_notices(scenarios: Sequence[ScenarioInput]) -> list[str]:
     ]
 
 
-def notices(result: Result) -> list[str]:
+def notices(result: RiskResult) -> list[str]:
     scenarios = groups(result.inputs)[0].scenarios
     lacking = {each: [scenario.code for scenario in scenarios if each not in scenario.budgets] for each in RESPONSES}
     alike = lacking["no"] == lacking["yes"]

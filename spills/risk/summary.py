@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from core.drawing.charts import COMPARTMENT_COLOURS, Chart, Series
-from core.models import Result, SourceFile
+from core.models import SourceFile
 from core.text import fold
 from installations.models import Installation
 from spills.budgets import selectors
 from spills.budgets.models import BudgetSet
 from spills.budgets.runs import SEA_COMPARTMENTS
+from spills.risk._types import RiskResult
 from spills.risk.indexes import (
     MEASURES,
     RELEASED,
@@ -96,7 +97,7 @@ class SetLine:
 @dataclass(frozen=True)
 class Summary:
     installation: Installation
-    result: Result
+    result: RiskResult
 
     large_spill_t = LARGE_SPILL_T
     method = METHOD
@@ -217,7 +218,7 @@ class Summary:
 
     def _budget_state(self, group: Group, response: str) -> str:
         if index := self.index(group, Measure(response, SEA_COMPARTMENTS[0])):
-            return f"{index.runs:,} run{'s' * (index.runs != 1)}"
+            return "1 run" if index.runs == 1 else f"{index.runs:,} runs"
         if response in group.scenarios[0].unsimulated:
             return "not simulated"
         return "outdated" if response in group.scenarios[0].outdated else "missing"
@@ -270,7 +271,8 @@ class Summary:
             ]
             if series:
                 title = f"{label}: {'total' if group is self.total else group.name}"
-                title += " (generated weather)" * group.on_generated_weather(Measure("no", compartment))
+                if group.on_generated_weather(Measure("no", compartment)):
+                    title += " (generated weather)"
                 charts.append(Chart("exceedance", title, "Mass m (t)", "Frequency of m or more (1/year)", series))
         return charts
 
@@ -300,9 +302,8 @@ def _series_label(group: Group, measure: Measure) -> str:
     if measure == RELEASED_MASS:
         return "Released mass"
     covered, count = len(group.covered(measure)), len(group.scenarios)
-    return WITH_OR_WITHOUT[measure.response].capitalize() + f" (only {covered} of {count} scenarios)" * (
-        covered < count
-    )
+    label = WITH_OR_WITHOUT[measure.response].capitalize()
+    return f"{label} (only {covered} of {count} scenarios)" if covered < count else label
 
 
 def _percent(index: Index | None) -> float | None:

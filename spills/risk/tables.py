@@ -5,11 +5,11 @@ from typing import ClassVar
 
 from core._sending import OfInstallation, Sending
 from core.intake import Boolean, Choice, Column, Integer, Number, Raw, Text
-from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
 from installations.models import Installation
 from installations.tables import INSTALLATION
 from spills.budgets import selectors
+from spills.risk._types import RiskResult
 from spills.risk.calculations import RISK_INDEXES
 from spills.risk.indexes import COMPARTMENTS, MEASURES, RESPONSES, Group, Level, Measure, groups, stored_indexes
 from spills.risk.notices import listed, notices
@@ -75,7 +75,7 @@ class _RiskTable(ResultTable):
     by: ClassVar[str] = "scenario"  # The column that names a group.
     levels: ClassVar[tuple[Level, ...]] = ("installation", "scenario")
 
-    def result_notices(self, subject: Installation, result: Result) -> list[str]:
+    def result_notices(self, subject: Installation, result: RiskResult) -> list[str]:
         return [f"{subject}: {notice}" for notice in notices(result)]
 
 
@@ -88,7 +88,7 @@ class RiskIndexes(_RiskTable):
     key = filters = ("installation", "scenario", "response", "compartment")
     columns = (INSTALLATION, SCENARIO, *INDEX)
 
-    def result_rows(self, subject: Installation, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: Installation, result: RiskResult, query: Query) -> Iterator[Row]:
         indexes = stored_indexes(result.output)
         complete = {
             (each.response, each.compartment): not each.missing for each in indexes if each.level == "installation"
@@ -119,7 +119,7 @@ class RiskCurves(_RiskTable):
     key = (*filters, "mass_t")
     columns = (INSTALLATION, SCENARIO, *CURVE)
 
-    def result_rows(self, subject: Installation, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: Installation, result: RiskResult, query: Query) -> Iterator[Row]:
         wanted = [
             each for each in groups(result.inputs) if each.level in self.levels and query.allows(self.by, each.name)
         ]

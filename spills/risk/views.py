@@ -6,7 +6,6 @@ from typing import Any
 from django.utils.html import format_html
 
 from core import audit, calculations
-from core.calculations import Status
 from core.drawing.charts import PAGE_CELLS
 from core.errors import InputError
 from core.formatting import significant
@@ -17,6 +16,7 @@ from installations.models import Installation
 from spills.budgets import selectors
 from spills.budgets.models import BudgetSet
 from spills.risk import history
+from spills.risk._types import RiskResult, RiskStatus
 from spills.risk.calculations import RISK_INDEXES
 from spills.risk.indexes import MEASURES, Group
 from spills.risk.summary import Summary, measure_label
@@ -80,7 +80,7 @@ def results(request: Request, record: Installation) -> Panel:
 
 
 @panel(Result, order=10)
-def past_risk(request: Request, record: Result) -> Panel | None:
+def past_risk(request: Request, record: RiskResult) -> Panel | None:
     if record.calculation != RISK_INDEXES:
         return None
     summary = Summary(Installation.objects.restrict(request.user).get(pk=record.subject_id), record)
@@ -101,9 +101,9 @@ def scenario_risk(request: Request, record: Scenario) -> Panel | None:
     return Panel("Spill risk", "spills/_scenario.html", context | {"sets": sets}, statuses=[status])
 
 
-def _statuses(request: Request, installations: Sequence[Installation]) -> dict[int, Status]:
+def _statuses(request: Request, installations: Sequence[Installation]) -> dict[int, RiskStatus]:
     """Read once per request, so that a figure and the status beside it belong together."""
-    known: dict[str, dict[int, Status]] = vars(request)
+    known: dict[str, dict[int, RiskStatus]] = vars(request)
     if "risk_statuses" not in known:
         known["risk_statuses"] = calculations.statuses(RISK_INDEXES, installations)
     return known["risk_statuses"]
@@ -139,9 +139,8 @@ def budgets(request: Request, installations: Sequence[Installation]) -> Overview
         return f"Missing for {len(lacking)} of {len(summary.total.scenarios)} scenarios" if lacking else "Complete"
 
     def marked(summary: Summary) -> str:
-        return text(summary) + ", on generated weather" * any(
-            each.generated_weather for each in summary.total.scenarios
-        )
+        generated = any(each.generated_weather for each in summary.total.scenarios)
+        return f"{text(summary)}, on generated weather" if generated else text(summary)
 
     return OverviewColumn("Oil budgets", _fresh_cells(request, installations, marked), numeric=False)
 

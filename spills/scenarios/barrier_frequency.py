@@ -1,29 +1,29 @@
 """A scenario's frequency from its frozen basis: an initiating frequency times a probability of failure. No database.
 
-A basis is JSON, kept in the inputs of the risk indexes as a scenario's ``frequency_basis``:
-
-- ``initiating_per_year``, and ``initiating``: "entered", "leaks" or such as "large leaks"; ``factor``;
-- ``pfds`` by element (None if unknown) and ``systems``, as far as the scenario rests on them;
-- either ``barriers``, which must all fail, or ``network``, ``bindings``, ``outcome`` and the leak ``shares``.
+The inputs of the risk indexes keep the basis as a scenario's ``frequency_basis``.
 """
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from barriers.escalation.evaluation import BoundNetwork, Values
+from barriers.register._types import BarrierData, element_without_data
 from barriers.register.estimates import Barriers, UnknownError
 from core.errors import InputError
 from core.text import fold
 from riskcalc.reliability import Block, Floats
+from spills.scenarios._types import FrequencyBasis
 
-Basis = Mapping[str, Any]
-_NO_DATA: dict[str, Any] = {"tests": [], "stated": [], "out_of_service": False}
+if TYPE_CHECKING:  # That module needs Django to be set up, and this one does not.
+    from spills.risk._types import StoredScenario
+
+Basis = FrequencyBasis
 
 
-def frequency_with(scenario: Mapping[str, Any], pfds: Mapping[str, float]) -> float:
+def frequency_with(scenario: "StoredScenario", pfds: Mapping[str, float]) -> float:
     """The frequency per year of a scenario from the inputs of the risk indexes, were these the PFDs.
 
     ``pfds`` name elements or systems, in any letter case. Those that the scenario does not follow change nothing.
@@ -35,11 +35,13 @@ def frequency_with(scenario: Mapping[str, Any], pfds: Mapping[str, float]) -> fl
     for name, pfd in changed.items():
         if not 0 <= pfd <= 1:
             raise InputError(f"The PFD of {name} must be from 0 to 1.")
-    systems = {name: each for name, each in basis["systems"].items() if name not in changed}
-    return frequency({**basis, "systems": systems, "pfds": basis["pfds"] | changed}, must_reach=changed)
+    basis = basis.copy()
+    basis["systems"] = {name: each for name, each in basis["systems"].items() if name not in changed}
+    basis["pfds"] = {**basis["pfds"], **changed}
+    return frequency(basis, must_reach=changed)
 
 
-def followed(scenario: Mapping[str, Any]) -> list[str]:
+def followed(scenario: "StoredScenario") -> list[str]:
     """The elements and systems that a frozen scenario's frequency rests on."""
     basis = scenario.get("frequency_basis")
     return [*basis["pfds"], *basis["systems"]] if basis else []
@@ -52,11 +54,20 @@ def frequency(basis: Basis, *, must_reach: Iterable[str] = ()) -> float:
 def probabilities(basis: Basis, cases: int = 1, *, must_reach: Iterable[str] = ()) -> Floats:
     """Per initiating event. The PFDs and shares of the basis may have a leading axis of cases."""
     pfds: dict[str, ArrayLike] = {name: pfd for name, pfd in basis["pfds"].items() if pfd is not None}
-    register = {"elements": dict.fromkeys(basis["pfds"], _NO_DATA), "systems": basis["systems"], "last_leak_year": None}
+    elements = {name: element_without_data() for name in basis["pfds"]}
+    register: BarrierData = {"elements": elements, "systems": basis["systems"], "last_leak_year": None}
     if "network" not in basis:
         return np.broadcast_to(_all_fail(Barriers(register), basis["barriers"], pfds), cases)
-    no_leaks: dict[str, Any] = {"counts": [], "exposure": [], "stated": []}
-    bound = BoundNetwork({**basis, "barriers": register, "leaks": no_leaks, "years": []})
+    bound = BoundNetwork(
+        {
+            "network": basis["network"],
+            "outcome": basis["outcome"],
+            "bindings": basis["bindings"],
+            "barriers": register,
+            "leaks": {"counts": [], "exposure": [], "stated": []},
+            "years": [],
+        }
+    )
     values = Values(pfds, basis["shares"])
     for binding in bound.bound_barriers:
         if set(must_reach) & set(bound.elements_of[binding.barrier]) and (cause := bound.missing(binding, values)):

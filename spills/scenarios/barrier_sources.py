@@ -1,15 +1,18 @@
 """The two ways in which barriers give a spill scenario its frequency."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from barriers.escalation import analysis, bindings
+from barriers.escalation._types import EscalationInputs
 from barriers.escalation.calculations import ESCALATION
 from barriers.escalation.evaluation import BoundNetwork
 from barriers.escalation.selectors import barrier_names
+from barriers.register._types import BarrierData, LeakYear
 from barriers.register.calculations import BARRIER_PFD, LEAK_FREQUENCY
 from barriers.register.estimates import Barriers
+from core._json_rows import json_row
 from core.calculations import require
 from core.errors import InputError
 from core.formatting import as_entered, significant
@@ -18,6 +21,7 @@ from core.text import fold
 from installations.models import Installation
 from riskcalc.leaks import SIZES
 from spills.scenarios import barrier_frequency
+from spills.scenarios._types import BarrierBasis, FrequencyBasis, NetworkBasis, Reached, Start
 from spills.scenarios.frequencies import ENTERED, Frequency, Kind, register
 from spills.scenarios.models import MAX_FREQUENCY_PER_YEAR, Scenario
 
@@ -68,14 +72,14 @@ def node_choice(scenario: Scenario) -> tuple[Initiating, str, str]:
     return initiating, node, state
 
 
-def _reached(register: Mapping[str, Any], names: Iterable[str]) -> tuple[dict[str, Any], list[str]]:
+def _reached(register: BarrierData, names: Iterable[str]) -> tuple[Reached, list[str]]:
     """The present PFDs and the systems below these barriers, and what a reader must know about them."""
     barriers = Barriers(register)
     reached = barriers.below(names)
     known = {name: barriers.estimate(name) for name in barriers.elements if name in reached}
     notes = [f"The PFD of {name} is assumed." for name, each in known.items() if each and each.assumed]
     notes += [f"{name} is out of service, so its PFD is 1." for name in barriers.out_of_service() if name in known]
-    pfds = {name: each and each.pfd for name, each in known.items()}
+    pfds = {name: each.pfd if each else None for name, each in known.items()}
     return {"pfds": pfds, "systems": {name: each for name, each in barriers.systems.items() if name in reached}}, notes
 
 
@@ -86,68 +90,80 @@ class _Site:
         self.installation = installation
 
     @cached_property
-    def register(self) -> Any:
+    def register(self) -> BarrierData:
         return require(BARRIER_PFD, self.installation).inputs
 
     @cached_property
-    def escalation(self) -> Any:
-        return require(ESCALATION, self.installation)
+    def escalation(self) -> EscalationInputs:
+        return require(ESCALATION, self.installation).inputs
 
     @cached_property
-    def leaks(self) -> Any:
-        years = require(LEAK_FREQUENCY, self.installation).output["years"]
-        if not years or years[-1]["frequency_per_year"] is None:
-            raise InputError("The leak history gives no frequency. Add leak-history, or state one in stated-leaks.")
-        return years[-1]
+    def leak_years(self) -> list[LeakYear]:
+        return require(LEAK_FREQUENCY, self.installation).output["years"]
 
-    def initiating(self, chosen: Initiating) -> tuple[float, str, list[str]]:
-        """Per year, in words, and its assumptions."""
+    def initiating(self, chosen: Initiating) -> Frequency:
+        """The frequency of the initiating event. Its explanation is a phrase."""
         if chosen.per_year is not None:
-            return chosen.per_year, f"{as_entered(chosen.per_year)} initiating events a year", []
-        size, assumed = _LEAK_WORDS[chosen.name], self.leaks["assumed"] or ""
-        if size and self.leaks["size_basis"] == "prior":
-            raise InputError("The leak history records no sizes. Add some, or start from all leaks.")
-        per_year = self.leaks["frequency_per_year"] * (self.leaks[f"{size}_share"] if size else 1)
-        notes = [f"The leak {each} is assumed." for each in ("frequency", *["size"] * bool(size)) if each in assumed]
-        return per_year, f"{significant(per_year)} {chosen.name} a year from the leak history", notes
+            return Frequency(chosen.per_year, f"{as_entered(chosen.per_year)} initiating events a year")
+        latest = self.leak_years[-1] if self.leak_years else None
+        if latest is None or latest["frequency_per_year"] is None:
+            raise InputError("The leak history gives no frequency. Add leak-history, or state one in stated-leaks.")
+        per_year, used = latest["frequency_per_year"], ["frequency"]
+        if size := _LEAK_WORDS[chosen.name]:
+            if latest["size_basis"] == "prior":
+                raise InputError("The leak history records no sizes. Add some, or start from all leaks.")
+            shares = {"small": latest["small_share"], "medium": latest["medium_share"], "large": latest["large_share"]}
+            per_year *= shares[size]
+            used.append("size")
+        notes = [f"The leak {each} is assumed." for each in used if each in (latest["assumed"] or "")]
+        return Frequency(per_year, f"{significant(per_year)} {chosen.name} a year from the leak history", notes)
 
-    def frequency(self, chosen: Initiating, basis: dict[str, Any], event: str, notes: list[str]) -> Frequency:
-        per_year, words, assumed = self.initiating(chosen)
-        probability = float(barrier_frequency.probabilities(basis)[0])
-        times = f", times {significant(probability)} that {event}" * bool(event)
-        basis = {"initiating": chosen.name, "initiating_per_year": per_year, "factor": 1.0, **basis}
-        return Frequency(per_year * probability, f"Follows {words}{times}.", assumed + notes, basis)
+
+def _start(chosen: Initiating, initiating: Frequency) -> Start:
+    return {"initiating": chosen.name, "initiating_per_year": initiating.per_year, "factor": 1.0}
+
+
+def _frequency(initiating: Frequency, basis: FrequencyBasis, event: str, notes: list[str]) -> Frequency:
+    probability = float(barrier_frequency.probabilities(basis)[0])
+    times = f", times {significant(probability)} that {event}" if event else ""
+    explanation = f"Follows {initiating.explanation}{times}."
+    return Frequency(initiating.per_year * probability, explanation, [*initiating.assumed, *notes], basis)
 
 
 def _through_barriers(site: _Site, scenario: Scenario) -> Frequency:
     named = scenario.frequency_of.partition(";")[2].strip("; ")
-    data = site.register if named else {"elements": {}, "systems": {}, "last_leak_year": None}
-    initiating, names = barrier_choice(scenario, [*data["elements"], *data["systems"]])
-    basis, notes = _reached(data, names)
-    event = f"{' and '.join(names)} {'fail' if names[1:] else 'fails'}" * bool(names)
-    return site.frequency(initiating, {**basis, "barriers": names}, event, notes)
+    data: BarrierData = site.register if named else {"elements": {}, "systems": {}, "last_leak_year": None}
+    chosen, names = barrier_choice(scenario, [*data["elements"], *data["systems"]])
+    reached, notes = _reached(data, names)
+    event = f"{' and '.join(names)} {'fail' if names[1:] else 'fails'}" if names else ""
+    initiating = site.initiating(chosen)
+    basis: BarrierBasis = {**_start(chosen, initiating), **reached, "barriers": names}
+    return _frequency(initiating, basis, event, notes)
 
 
 def _through_network(site: _Site, scenario: Scenario) -> Frequency:
-    initiating, *outcome = node_choice(scenario)
-    inputs = site.escalation.inputs
-    bound = BoundNetwork({**inputs, "outcome": outcome})
+    chosen, node, state = node_choice(scenario)
+    inputs = site.escalation
+    bound = BoundNetwork(inputs | {"outcome": (node, state)})
     relevant = {node.name for node in bound.relevant}
     pairs = zip(inputs["bindings"], bound.bindings, strict=True)
     used = [(row, each) for row, each in pairs if each.rows.node in relevant]
-    basis, notes = _reached(inputs["barriers"], [each.barrier for _, each in used if each.barrier])
+    reached, notes = _reached(inputs["barriers"], [each.barrier for _, each in used if each.barrier])
     shares = {to: each for to, each in bound.leak_shares(None).items() if any(to == b.to for _, b in used)}
     notes += [f"The shares by {to.replace('_', ' ')} are assumed." for to, each in shares.items() if each.assumed]
     sources = analysis.sources(bound, None, bound.values(None))
     if tables := [each["input"] for each in sources if each["assumed"] and each["basis"] in ("table", "fallback")]:
         notes.append(f"The network's tables are assumed for: {', '.join(dict.fromkeys(tables))}.")
-    basis |= {
+    initiating = site.initiating(chosen)
+    basis: NetworkBasis = {
+        **_start(chosen, initiating),
+        **reached,
         "network": inputs["network"],
         "bindings": [row for row, _ in used],
-        "outcome": [bound.node, bound.state],
+        "outcome": json_row(bound.node, bound.state),
         "shares": {to: list(each.shares.values()) for to, each in shares.items()},
     }
-    return site.frequency(initiating, basis, f"the network's node {bound.node} is in the state {bound.state}", notes)
+    return _frequency(initiating, basis, f"the network's node {bound.node} is in the state {bound.state}", notes)
 
 
 def _read(derive: Callable[[_Site, Scenario], Frequency], scenarios: Sequence[Scenario]) -> dict[int, Frequency]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from core.calculations.status import UpstreamPending
 from core.errors import InputError
 from core.formatting import as_entered
 from core.models import Audited
 from core.text import fold, suggestion
+from spills.scenarios._types import FrequencyBasis, NoBasis
 from spills.scenarios.models import Scenario
 
 ENTERED = "entered"
@@ -21,9 +21,7 @@ class Frequency:
     per_year: float
     explanation: str = ""  # A sentence that says where the figure comes from. Empty if it was entered.
     assumed: Sequence[str] = ()  # What a reader must know about the source, such as illustrative inputs.
-    basis: Mapping[str, Any] = field(
-        default_factory=dict
-    )  # For ``spills.scenarios.barrier_frequency``, where barriers give it.
+    basis: FrequencyBasis | NoBasis = field(default_factory=lambda: NoBasis())
 
 
 @dataclass(frozen=True)
@@ -101,5 +99,7 @@ def _scaled(source: Frequency, factor: float | None) -> Frequency:
     if factor is None or factor == 1:
         return source
     explanation = f"{source.explanation} Multiplied by the scenario's factor, {as_entered(factor)}."
-    basis = {**source.basis, "factor": factor} if source.basis else {}
+    basis = source.basis.copy()
+    if "factor" in basis:
+        basis["factor"] = factor
     return replace(source, per_year=source.per_year * factor, explanation=explanation, basis=basis)
