@@ -1,11 +1,14 @@
 """Charts of the history."""
 
 import calendar
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db.models import QuerySet, Sum
 
+from accidents._types import (
+    RatedBasis,
+)
 from accidents.counting import tally
 from accidents.maps import GROUPS
 from accidents.models import AccidentType, Basis, SpillCategory
@@ -32,11 +35,13 @@ def counts_chart(dimension: str, lines: Sequence[Line]) -> Chart:
     return Chart("stacked_bar", f"Accidents in scope by {dimension}", dimension.capitalize(), "Accidents", series)
 
 
-def rates_chart(bases: dict[str, Any]) -> Chart:
+def rates_chart(bases: Mapping[str, RatedBasis]) -> Chart:
     """Per year, which needs no mileage."""
     series = []
     for name, basis in bases.items():
-        value, low, high = ([r["per_year"][end] for r in basis["rates"].values()] for end in ("value", "low", "high"))
+        rates = [rate["per_year"] for rate in basis["rates"].values()]
+        value = [rate["value"] for rate in rates]
+        low, high = [rate["low"] for rate in rates], [rate["high"] for rate in rates]
         labels = [str(AccidentType(kind).label) for kind in basis["rates"]]
         series.append(Series(f"{Basis(name).label}, {year_spans(basis['years'])}", labels, value, low=low, high=high))
     return Chart("bar", "Accidents a year, with 95 % intervals", "Type", "Accidents (1/year)", series, horizontal=True)
@@ -55,6 +60,8 @@ def crossings_chart(crossings: QuerySet[Any]) -> Chart:
     for line, year, total in crossings.order_by("line", "year").values_list("line", "year").annotate(Sum("crossings")):
         totals.setdefault(line, {})[year] = total
     busiest = sorted(totals, key=lambda line: -sum(totals[line].values()))[:MOST_LINES]
-    title = "Crossings by year" + f", for the {MOST_LINES} busiest of {len(totals)} lines" * (len(totals) > MOST_LINES)
+    title = "Crossings by year"
+    if len(totals) > MOST_LINES:
+        title += f", for the {MOST_LINES} busiest of {len(totals)} lines"
     series = [Series(line, list(totals[line]), list(totals[line].values())) for line in busiest]
     return Chart("line", title, "Year", "Crossings (1/year)", series)

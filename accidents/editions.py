@@ -16,7 +16,7 @@ def report_missing(table: RecordTable, load: Load, rows: Sequence[Incoming]) -> 
     stored = table.model.objects.active().order_by(*paths).values_list(*paths)
     missing = [" / ".join(map(str, key)) for key in stored if tuple(fold(str(each)) for each in key) not in in_file]
     if missing:
-        named = ", ".join(missing[:MOST_NAMED]) + ", ..." * (len(missing) > MOST_NAMED)
+        named = ", ".join(missing[:MOST_NAMED]) + (", ..." if len(missing) > MOST_NAMED else "")
         load.report.notes.append(
             f"In the register but not in this file: {len(missing):,} ({named}). "
             "They are kept and still count; retire those that were withdrawn."

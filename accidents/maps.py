@@ -79,7 +79,8 @@ def accidents_map(accidents: QuerySet[Accident], most: int = MOST_POINTS) -> Map
         systems.add(reporting)
     change = "Reporting changed in 2019: counts jump, and the country is no longer the coastal state."
     credit = "Accidents: HELCOM, EMSA" if systems & {"helcom", "emsa"} else ""
-    return _map("Map of ship accidents", accidents, points, GROUPS, credit, change * ({"helcom", "emsa"} <= systems))
+    note = change if {"helcom", "emsa"} <= systems else ""
+    return _map("Map of ship accidents", accidents, points, GROUPS, credit, note)
 
 
 def spills_map(spills: QuerySet[DetectedSpill]) -> Map:

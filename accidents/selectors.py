@@ -6,6 +6,12 @@ from typing import Any
 
 from django.db.models import Case, IntegerField, QuerySet, Value, When
 
+from accidents._types import (
+    Counts,
+    RateBasis,
+    RateInputs,
+    SpillSizes,
+)
 from accidents.counting import summed, tally
 from accidents.helcom import FIRST_EMSA_YEAR
 from accidents.models import (
@@ -41,7 +47,7 @@ def _any_in(rows: QuerySet[Any], area: SeaArea | None) -> bool:
     return bool(tally(rows, "retired", area=area))
 
 
-def _with_mileage(area: SeaArea, basis: dict[str, Any]) -> dict[str, Any]:
+def _with_mileage(area: SeaArea, basis: Counts) -> RateBasis:
     rows = list(area.mileages.filter(retired=False).order_by("year"))
     by_year = {row.year: row.sailed_nm for row in rows}
     if rows and (borrowed := [year for year in basis["years"] if year not in by_year]):
@@ -51,7 +57,7 @@ def _with_mileage(area: SeaArea, basis: dict[str, Any]) -> dict[str, Any]:
     return {"sea_area": area.name, **basis, "sailed_nm": total_exposure(basis["years"], by_year) if rows else None}
 
 
-def _history(area: SeaArea, scope: AccidentScope, years: list[int]) -> dict[str, Any] | None:
+def _history(area: SeaArea, scope: AccidentScope, years: list[int]) -> Counts | None:
     if not (years and area.outline):
         return None
     counts = tally(in_scope(scope), "type", "pollution", "substance", area=area)
@@ -69,7 +75,12 @@ def _history(area: SeaArea, scope: AccidentScope, years: list[int]) -> dict[str,
         "source": "Loaded accidents within the scope",
         "years": years,
         "accidents": {kind: by_type[kind] for kind in types_of(scope)},
-        "pollution": {answer: answers[answer] for answer in Answer.values} | {"oil": oil},
+        "pollution": {
+            "yes": answers[Answer.YES],
+            "no": answers[Answer.NO],
+            "unknown": answers[Answer.UNKNOWN],
+            "oil": oil,
+        },
         "assumed": ["outline"] if area.assumptions else [],
         "notes": notes,
     }
@@ -86,7 +97,7 @@ def published_rows(area: SeaArea, scope: AccidentScope) -> list[PublishedTotal]:
     return [row for row in rows if rank(row) == best]
 
 
-def _published(area: SeaArea, scope: AccidentScope) -> dict[str, Any] | None:
+def _published(area: SeaArea, scope: AccidentScope) -> Counts | None:
     if not (rows := published_rows(area, scope)):
         return None
     by_type: Counter[str] = Counter()
@@ -113,12 +124,8 @@ def _published(area: SeaArea, scope: AccidentScope) -> dict[str, Any] | None:
     }
 
 
-def rate_inputs(area: SeaArea) -> dict[str, Any]:
-    """The bases that the area has, and the name of the one that is ``used`` for calibration, or None.
-
-    A basis has sea_area, basis, source, years (those covered), accidents (by type, over all those years; a type that
-    is absent was not counted), pollution, sailed_nm (over all those years, or None), assumed and notes.
-    """
+def rate_inputs(area: SeaArea) -> RateInputs:
+    """The bases that the area has, and the name of the one that is ``used`` for calibration, or None."""
     scope = scope_of(area)
     years = covered_years(Accident.objects.active(), scope)
     found = (_history(area, scope, years), _published(area, scope))
@@ -129,19 +136,18 @@ def rate_inputs(area: SeaArea) -> dict[str, Any]:
     return {"used": next((name for name in order if name in bases), None), "bases": bases}
 
 
-def observed(area: SeaArea) -> dict[str, Any] | None:
+def observed(area: SeaArea) -> RateBasis | None:
     """The basis to calibrate against; see ``rate_inputs``. Watch ``WATCHES``."""
     inputs = rate_inputs(area)
-    basis: dict[str, Any] | None = inputs["bases"].get(inputs["used"])
-    return basis
+    return inputs["bases"][inputs["used"]] if inputs["used"] else None
 
 
-def history_inputs() -> dict[str, dict[str, Any]]:
+def history_inputs() -> dict[str, RateBasis]:
     """``observed`` by the name of each sea area that has a basis. Areas may overlap, so never add them up."""
     return {area.name: basis for area in SeaArea.objects.active() if (basis := observed(area))}
 
 
-def spill_sizes(area: SeaArea | None = None, limits_m3: tuple[float, ...] = SIZE_LIMITS_M3) -> dict[str, Any]:
+def spill_sizes(area: SeaArea | None = None, limits_m3: tuple[float, ...] = SIZE_LIMITS_M3) -> SpillSizes:
     """Detected oil spills in the scope's years, by size. Watch ``SPILL_WATCHES``.
 
     ``spills`` has a count below each limit and one for the rest; a spill at a limit is in the class above it.

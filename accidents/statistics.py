@@ -106,7 +106,7 @@ class History:
             return [self._line(each.name, self._kept.within(each)) for each in chosen]
         always: dict[str, Any] = {"type": self.types, "year": self.years, "month": range(1, 13)}
         groups: dict[Any, Counter[tuple[Any, ...]]] = {value: Counter() for value in always.get(dimension, ())}
-        by = ("type", "pollution", *[dimension] * (dimension != "type"))
+        by = ("type", "pollution") if dimension == "type" else ("type", "pollution", dimension)
         kept = self._kept if dimension == "type" else self._kept_by(dimension)
         for values, count in kept.within(self.area).items():
             groups.setdefault(values[by.index(dimension)], Counter())[values] = count

@@ -9,6 +9,11 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from accidents import charts
+from accidents._types import (
+    Rate,
+    RatedBasis,
+    RateStatus,
+)
 from accidents.calculations import ACCIDENT_RATES
 from accidents.findings import findings
 from accidents.maps import MOST_ON_PAGE, accidents_map, spills_map
@@ -17,7 +22,6 @@ from accidents.scope import steps, year_spans
 from accidents.statistics import DIMENSIONS, History
 from core import calculations
 from core.audit.moments import until_changed
-from core.calculations import Status
 from core.pages import Panel, list_panel, panel
 from core.tables import ModelTable, Query
 from core.views import panels
@@ -28,16 +32,25 @@ from installations.views import raw_row
 _TYPE_NAMES = dict(AccidentType.choices)
 
 
-def _bases(status: Status | None) -> list[dict[str, Any]]:
+class _ShownBasis(RatedBasis):
+    title: str
+    used: bool
+    period: str
+    rows: list[tuple[str, Rate]]
+
+
+def _bases(status: RateStatus | None) -> list[_ShownBasis]:
     """The latest result's bases as templates show them, the one in use first."""
-    output = status.latest.output if status and status.latest else {"bases": {}}
-    shown = [
-        basis
-        | {
-            "title": Basis(name).label,
+    if not (status and status.latest):
+        return []
+    output = status.latest.output
+    shown: list[_ShownBasis] = [
+        {
+            **basis,
+            "title": str(Basis(name).label),
             "used": name == output["used"],
             "period": year_spans(basis["years"]),
-            "rows": [(_TYPE_NAMES[kind], rate) for kind, rate in basis["rates"].items()],
+            "rows": [(str(_TYPE_NAMES[kind]), rate) for kind, rate in basis["rates"].items()],
         }
         for name, basis in output["bases"].items()
     ]

@@ -2,8 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
-from typing import Any, ClassVar
+from typing import ClassVar
 
+from accidents._types import (
+    Interval,
+    RatedBasis,
+    RateResult,
+)
 from accidents.calculations import ACCIDENT_RATES
 from accidents.findings import NOTE, WARNING, findings
 from accidents.models import AccidentType, Basis
@@ -13,9 +18,9 @@ from accidents.tables.events import GROUP
 from core._sending import OfSeaArea
 from core.access import Actor
 from core.intake import Boolean, Choice, Column, Integer, Number, Text
-from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, Table, register
 from installations import areas
+from installations.models import SeaArea
 
 EVERYWHERE = "all"
 _AREA = Column("sea_area", Text(), help=f"`{EVERYWHERE}`: every accident, wherever it was. Areas may overlap.")
@@ -37,9 +42,9 @@ def _estimate(name: str, unit: str, label: str) -> tuple[Column, ...]:
     return (Column(name, Number(unit=unit), label=label), *ends)
 
 
-def _spread(name: str, estimate: dict[str, float] | None) -> Row:
-    ends = {name: "value", f"{name}_low": "low", f"{name}_high": "high"}
-    return {column: estimate[end] if estimate else None for column, end in ends.items()}
+def _spread(name: str, estimate: Interval | None) -> Row:
+    value, low, high = (estimate["value"], estimate["low"], estimate["high"]) if estimate else (None, None, None)
+    return {name: value, f"{name}_low": low, f"{name}_high": high}
 
 
 class _RateTable(ResultTable):
@@ -48,10 +53,10 @@ class _RateTable(ResultTable):
     subject_column = "sea_area"
     filters = ("sea_area", "basis", "used")
 
-    def basis_rows(self, basis: dict[str, Any]) -> Iterable[Row]:
+    def basis_rows(self, basis: RatedBasis) -> Iterable[Row]:
         raise NotImplementedError
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: SeaArea, result: RateResult, query: Query) -> Iterator[Row]:
         for name, basis in result.output["bases"].items():
             common = {"basis": name, "used": name == result.output["used"], "years": year_spans(basis["years"])}
             yield from (common | row | {"assumed": ", ".join(basis["assumed"])} for row in self.basis_rows(basis))
@@ -74,7 +79,7 @@ class AccidentRates(_RateTable):
         _ASSUMED,
     )
 
-    def basis_rows(self, basis: dict[str, Any]) -> Iterator[Row]:
+    def basis_rows(self, basis: RatedBasis) -> Iterator[Row]:
         for kind, rate in basis["rates"].items():
             row = {"type": kind, "accidents": rate["accidents"], "sailed_nm": basis["sailed_nm"]}
             yield row | _spread("frequency_per_year", rate["per_year"]) | _spread("rate_per_nm", rate["per_nm"])
@@ -96,11 +101,16 @@ class PollutionShares(_RateTable):
         _ASSUMED,
     )
 
-    def basis_rows(self, basis: dict[str, Any]) -> Iterator[Row]:
-        if any(basis["pollution"].values()):
-            names = {"polluting": "yes", "with_oil": "oil", "not_polluting": "no", "unknown": "unknown"}
-            counts = {column: basis["pollution"][name] for column, name in names.items()}
-            yield counts | _spread("share", basis["pollution_share"])
+    def basis_rows(self, basis: RatedBasis) -> Iterator[Row]:
+        counts = basis["pollution"]
+        if any(counts.values()):
+            yield {
+                "polluting": counts["yes"],
+                "with_oil": counts["oil"],
+                "not_polluting": counts["no"],
+                "unknown": counts["unknown"],
+                **_spread("share", basis["pollution_share"]),
+            }
 
 
 class _CountTable(Table):

@@ -9,6 +9,13 @@ from core.models import Audited
 from installations.models import SeaArea
 from riskcalc.errors import InvalidInputError
 from riskcalc.shipping.parameters import SUM_TOLERANCE, Parameters, published
+from shipping.parameters._types import (
+    GroundingAreaInputs,
+    GroundingPointInputs,
+    MeasureInputs,
+    MeasureRule,
+    SpillFractionInputs,
+)
 from shipping.parameters.models import (
     CollisionSpillFractions,
     GroundingArea,
@@ -55,20 +62,26 @@ def baseline() -> ShippingScenario | None:
     return found
 
 
-def _rules(scenario: ShippingScenario | None, outlines: dict[str, str]) -> list[dict[str, Any]]:
+def _rules(scenario: ShippingScenario | None, outlines: dict[str, str]) -> list[MeasureRule]:
     rows = ShippingMeasure.objects.active().filter(scenario=scenario).exclude(sea_area__retired=True)
-    rules = []
+    rules: list[MeasureRule] = []
     for row in rows.select_related("sea_area").order_by("measure", "sea_area__name", "ship_type", "min_dwt"):
         if row.sea_area:
             outlines[row.sea_area.name] = row.sea_area.outline
         rules.append(
-            {"measure": row.measure, "share": row.share, "area": row.sea_area.name if row.sea_area else ""}
-            | {"ship_type": row.ship_type, "min_dwt": row.min_dwt or 0.0, "pilotage_area": row.pilotage_area or 0}
+            {
+                "measure": row.measure,
+                "share": row.share,
+                "area": row.sea_area.name if row.sea_area else "",
+                "ship_type": row.ship_type,
+                "min_dwt": row.min_dwt or 0.0,
+                "pilotage_area": row.pilotage_area or 0,
+            }
         )
     return rules
 
 
-def measure_inputs(scenario: ShippingScenario | None = None) -> dict[str, Any]:
+def measure_inputs(scenario: ShippingScenario | None = None) -> MeasureInputs:
     """For `Measures.from_data` and `Situation.from_data`. None is the baseline. Later layers overrule earlier ones."""
     base = baseline()
     scenario = scenario or base
@@ -82,26 +95,45 @@ def measure_inputs(scenario: ShippingScenario | None = None) -> dict[str, Any]:
     }
 
 
-def grounding_inputs() -> list[dict[str, Any]]:
+def grounding_inputs() -> list[GroundingAreaInputs]:
     """One item for each area's `Area.from_data`."""
-    points: dict[int, list[dict[str, Any]]] = {}
-    fields = ("sea_area", "name", "weight", "latitude", "longitude", "rock_share")
-    for point in GroundingPoint.objects.active().order_by("name").values(*fields):
-        points.setdefault(point.pop("sea_area"), []).append(point)
+    points: dict[int, list[GroundingPointInputs]] = {}
+    for point in GroundingPoint.objects.active().order_by("name"):
+        points.setdefault(point.sea_area_id, []).append(
+            {
+                "name": point.name,
+                "weight": point.weight,
+                "latitude": point.latitude,
+                "longitude": point.longitude,
+                "rock_share": point.rock_share,
+            }
+        )
     areas = GroundingArea.objects.active().filter(sea_area__retired=False).select_related("sea_area")
-    copied = ("groundings_per_mile", "miles_per_year", "ice", "rock_share", "operational_spills_per_mile")
     return [
-        {"name": area.sea_area.name, "outline": area.sea_area.outline, "points": points.get(area.sea_area_id, [])}
-        | {field: getattr(area, field) for field in copied}
+        {
+            "name": area.sea_area.name,
+            "outline": area.sea_area.outline,
+            "points": points.get(area.sea_area_id, []),
+            "groundings_per_mile": area.groundings_per_mile,
+            "miles_per_year": area.miles_per_year,
+            "ice": area.ice,
+            "rock_share": area.rock_share,
+            "operational_spills_per_mile": area.operational_spills_per_mile,
+        }
         for area in areas.order_by("sea_area__name")
     ]
 
 
-def spill_fraction_inputs() -> list[dict[str, Any]]:
+def spill_fraction_inputs() -> list[SpillFractionInputs]:
     """One item for each `SpillFractions(**item)`."""
     return [
-        {"tank": row.tank, "hull": row.hull, "probabilities": row.probabilities}
-        | {"ship_type": row.ship_type, "min_dwt": row.min_dwt or 0.0}
+        {
+            "tank": row.tank,
+            "hull": row.hull,
+            "probabilities": row.probabilities,
+            "ship_type": row.ship_type,
+            "min_dwt": row.min_dwt or 0.0,
+        }
         for row in CollisionSpillFractions.objects.active().order_by("tank", "hull", "ship_type", "min_dwt")
     ]
 

@@ -34,11 +34,13 @@ def risk_map(
         for each, t in installations
     ]
     note = "A leg's spills stand at its middle, and those of miles on no leg at the middle of their area."
+    if len(locations) > MOST_POINTS:
+        note += f" Shown: the {MOST_POINTS:,} largest of {len(locations):,}."
     return Map(
         "Map of the expected spill",
         points + own,
         [Shape(areas.polygon(area.outline), area.name, category=_OUTLINE.label)] if area and area.outline else [],
         [*(Category(name, *look) for name, look in zip(names, _LOOKS, strict=True)), _INSTALLATION, _OUTLINE],
         min_span_deg=1,
-        note=note + f" Shown: the {MOST_POINTS:,} largest of {len(locations):,}." * (len(locations) > MOST_POINTS),
+        note=note,
     )

@@ -1,13 +1,12 @@
 """Reading the ship spill results. They are reference data, which everyone may see."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from core.errors import InputError
 from core.formatting import significant
-from core.models import Result
 from core.text import fold, suggestion
 from installations import areas
 from installations.models import SeaArea
@@ -15,6 +14,7 @@ from riskcalc.indexes import Spill
 from riskcalc.shipping import model
 from riskcalc.shipping.outflow.spills import REPRESENTATIVE_T, Array, Sources, tonnes_per_year
 from shipping.risk import stored
+from shipping.risk._types import ShipSpillsData, ShipSpillsResult
 
 SITE_CAUSES = ("operation", "dedicated_vessel", "aggregated")  # They do not depend on the traffic.
 BASES = {"history": "the loaded accidents", "published": "the published totals"}
@@ -23,7 +23,7 @@ MOST_NAMES = 6
 SLIVER = 0.02  # Of an area.
 
 
-def sources_of(result: Result, area: SeaArea | None = None) -> Sources:
+def sources_of(result: ShipSpillsResult, area: SeaArea | None = None) -> Sources:
     """Calibrated. An area holds the sources whose position is in its outline."""
     factors = {kind: each["factor"] for kind, each in result.output["calibration"].items()}
     sources = model.calibrated(stored.read(result.output["sources"]), factors)
@@ -71,7 +71,7 @@ def named(model_class: Any, name: str, what: str) -> Any:
 
 def some(names: Sequence[str]) -> str:
     more = len(names) - MOST_NAMES
-    return ", ".join(names[:MOST_NAMES]) + f" and {more:,} more" * (more > 0)
+    return ", ".join(names[:MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def off_lanes(sites: Sequence[str]) -> str:
@@ -81,7 +81,7 @@ def off_lanes(sites: Sequence[str]) -> str:
     )
 
 
-def calibration_notices(output: Mapping[str, Any]) -> list[str]:
+def calibration_notices(output: ShipSpillsData) -> list[str]:
     return [
         f"Calibrated: {kind} is multiplied by {significant(each['factor'])}, to match {BASES[each['basis']]} of "
         f"{each['sea_area']}."
@@ -89,16 +89,19 @@ def calibration_notices(output: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def notices(output: Mapping[str, Any]) -> list[str]:
+def notices(output: ShipSpillsData) -> list[str]:
     """What is made up, left out or assumed, in the same words on pages, in reports and beside exports."""
-    found = [ILLUSTRATIVE] * output["illustrative"] + output["not_assessed"]
+    found = [ILLUSTRATIVE] if output["illustrative"] else []
+    found += output["not_assessed"]
     if sites := output["sites_without_traffic"]:
         found.append(f"Passing vessels are not assessed where no route leg with traffic is near: {some(sites)}.")
     if sites := output["sites_off_lanes"]:
         found.append(off_lanes(sites))
-    assumed = ["the speeds, sizes and loads of some ship classes"] * output["assumed_ships"]
+    assumed = ["the speeds, sizes and loads of some ship classes"] if output["assumed_ships"] else []
     if sites := output["assumed_sites"]:
         assumed.append(f"values of {some(sites)}")
     if names := output["assumed_parameters"]:
-        assumed.append(f"the parameter{'s' * (len(names) > 1)} {some(names)}")
-    return [*found, *[f"Assumed: {'; '.join(assumed)}."] * bool(assumed), *calibration_notices(output)]
+        assumed.append(f"the parameter{'s' if len(names) > 1 else ''} {some(names)}")
+    if assumed:
+        found.append(f"Assumed: {'; '.join(assumed)}.")
+    return found + calibration_notices(output)

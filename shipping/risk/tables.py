@@ -1,5 +1,4 @@
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -7,15 +6,19 @@ from accidents.scope import year_spans
 from core._sending import OfSeaArea
 from core.access import Actor
 from core.intake import Boolean, Choice, Column, Integer, Latitude, Longitude, Number, Raw, Text
-from core.models import Result
 from core.tables import Field, Query, RecordTable, Reference, ResultTable, Row, register
 from installations import areas
 from installations.models import SeaArea
 from riskcalc.indexes import risk_curve
 from riskcalc.shipping.model import ACCIDENT_TYPES
 from riskcalc.shipping.outflow.spills import CAUSES, REPRESENTATIVE_T, SUBSTANCES, Sources
+from shipping.parameters.models import ShippingScenario
 from shipping.parameters.selectors import baseline
 from shipping.risk import selectors
+from shipping.risk._types import (
+    HistoryResult,
+    ShipSpillsResult,
+)
 from shipping.risk.baseline import NONE, ensure
 from shipping.risk.calculations import MODEL_HISTORY, SHIP_SPILLS
 from shipping.risk.lines import grouped
@@ -62,11 +65,11 @@ class ShipTable(ResultTable):
         ensure()
         super().refresh(actor, query)
 
-    def result_notices(self, subject: Any, result: Result) -> list[str]:
+    def result_notices(self, subject: ShippingScenario, result: ShipSpillsResult) -> list[str]:
         return [f"{subject}: {notice}" for notice in selectors.notices(result.output)]
 
     def notices(self, actor: Actor, query: Query) -> list[str]:
-        return super().notices(actor, query) + [NONE] * (baseline() is None)
+        return super().notices(actor, query) + ([] if baseline() else [NONE])
 
 
 @register
@@ -90,7 +93,7 @@ class ScenarioSpillFrequencies(ShipTable):
         ILLUSTRATIVE,
     )
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: ShippingScenario, result: ShipSpillsResult, query: Query) -> Iterator[Row]:
         for source in sorted(selectors.sources_of(result), key=lambda each: (each.location, CAUSES.index(each.cause))):
             if not (query.allows("location", source.location) and query.allows("cause", source.cause)):
                 continue
@@ -134,7 +137,7 @@ class _AreaTable(ShipTable):
     def area_rows(self, sources: Sources) -> Iterable[Row]:
         raise NotImplementedError
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: ShippingScenario, result: ShipSpillsResult, query: Query) -> Iterator[Row]:
         for name, area in places(query).items():
             common = {"sea_area": name, "illustrative": result.output["illustrative"]}
             yield from (common | row for row in self.area_rows(selectors.sources_of(result, area)))
@@ -224,11 +227,21 @@ class ModelAgainstHistory(ResultTable):
         ensure()
         super().refresh(actor, query)
 
-    def result_rows(self, subject: SeaArea, result: Result, query: Query) -> Iterator[Row]:
-        observed, names = result.output["observed"], {column.name for column in self.columns}
-        for each in result.output["comparisons"]:
-            yield {name: value for name, value in each.items() if name in names} | {
+    def result_rows(self, subject: SeaArea, result: HistoryResult, query: Query) -> Iterator[Row]:
+        output = result.output
+        if output["observed"] is None:
+            return
+        observed = output["observed"]
+        for each in output["comparisons"]:
+            yield {
+                "accident_type": each["accident_type"],
+                "modelled_per_year": each["modelled_per_year"],
+                "accidents": each["accidents"],
+                "observed_per_year": each["observed_per_year"],
+                "factor": each["factor"],
+                "factor_low": each["factor_low"],
+                "factor_high": each["factor_high"],
                 "basis": observed["basis"],
                 "years": year_spans(observed["years"]),
-                "partial_net": result.output["partial"],
+                "partial_net": output["partial"],
             }

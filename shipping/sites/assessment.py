@@ -1,31 +1,40 @@
 """An installation's ship impact from its inputs, with what a reader must know about it. No database."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import cast
 
 from riskcalc.shipping.model import FAR_FROM_LANES, WatchedParameters
+from riskcalc.shipping.outflow.spills import Sources
 from riskcalc.shipping.parameters import Parameters, find
-from riskcalc.shipping.sites.objects import Traffic
+from riskcalc.shipping.sites.objects import Passing, Traffic
 from riskcalc.shipping.sites.platforms import Platform, ship_impact
+from shipping.sites._types import Exposure, ImpactOutput, PassingLeg, SourcesData
 
 NOT_ASSESSED = "no route leg with traffic passes near it"
 
 
-def assess_installation(exposure: Mapping[str, Any], traffic: Traffic | None, parameters: Parameters) -> dict[str, Any]:
-    """The output of `ship-impact`. "sources" is `Sources.to_data()`; with no "legs", passing vessels have no row."""
+def _leg(passing: Passing) -> PassingLeg:
+    return cast(PassingLeg, asdict(passing))
+
+
+def _sources(sources: Sources) -> SourcesData:
+    return cast(SourcesData, sources.to_data())
+
+
+def assess_installation(exposure: Exposure, traffic: Traffic | None, parameters: Parameters) -> ImpactOutput:
+    """The output of `ship-impact`."""
     watched, site = WatchedParameters(parameters.overrides), Platform("The installation", **exposure)
     passing = site.passing(traffic, watched)
     return {
-        "sources": ship_impact(site, passing, watched).to_data(),
+        "sources": _sources(ship_impact(site, passing, watched)),
         "passing_assessed": bool(passing),
-        "legs": [asdict(leg) for leg in sorted(passing, key=lambda leg: -leg.candidates_per_year)],
+        "legs": [_leg(leg) for leg in sorted(passing, key=lambda leg: -leg.candidates_per_year)],
         "illustrative": any(leg.illustrative for leg in passing),
         "assumed": {name: find(name).value for name in sorted(watched.assumed)},
     }
 
 
-def impact_notices(output: Mapping[str, Any], *, passing: bool = True) -> list[str]:
+def impact_notices(output: ImpactOutput, *, passing: bool = True) -> list[str]:
     """Without `passing`, for a figure that covers dedicated vessels only."""
     notices = []
     if passing and not output["passing_assessed"]:

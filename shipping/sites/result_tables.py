@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from core._sending import OfInstallation
 from core.intake import Boolean, Choice, Column, Integer, Number, Raw
-from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
 from installations.models import Installation
 from installations.tables import INSTALLATION
 from riskcalc.shipping.outflow.spills import REPRESENTATIVE_T, SIZE_CLASSES, Sources
+from shipping.sites._types import (
+    ImpactResult,
+)
 from shipping.sites.assessment import NOT_ASSESSED, impact_notices
 from shipping.sites.calculations import SHIP_IMPACT
 
@@ -39,7 +41,7 @@ class ShipImpact(ResultTable):
         Field("assumed", Raw(), required=False, listed=False, help="The assumed parameters behind the result."),
     )
 
-    def result_rows(self, subject: Installation, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: Installation, result: ImpactResult, query: Query) -> Iterator[Row]:
         found = {source.cause: source for source in Sources.from_data(result.output["sources"])}
         for cause in ("dedicated_vessel", "passing_vessel"):
             source = found.get(cause)
@@ -56,5 +58,5 @@ class ShipImpact(ResultTable):
                     "assumed": "; ".join(result.output["assumed"]) or None,
                 }
 
-    def result_notices(self, subject: Installation, result: Result) -> list[str]:
+    def result_notices(self, subject: Installation, result: ImpactResult) -> list[str]:
         return [f"{subject}: {notice}" for notice in impact_notices(result.output)]

@@ -3,13 +3,16 @@
 from typing import Any
 
 from riskcalc.shipping.outflow.spills import LOWER_LIMITS_T, UPPER_LIMITS_T, Sources, tonnes_per_year
+from shipping.sites._types import (
+    ImpactOutput,
+)
 from shipping.sites.assessment import impact_notices
 
 MAX_LEGS = 10
 
 
-def impact_figures(output: dict[str, Any]) -> dict[str, Any]:
-    causes = []
+def impact_figures(output: ImpactOutput) -> dict[str, Any]:
+    causes: list[dict[str, Any]] = []
     for source in Sources.from_data(output["sources"]):
         by_class = source.spills_per_year.sum(axis=0)
         causes.append(

@@ -74,7 +74,7 @@ def load_lines(load: Load, legs: RecordTable, sheet: Sheet) -> None:
         through[0], through[-1] = row.values.get("from_node") or through[0], row.values.get("to_node") or through[-1]
         superseded.add(fold(row.values["name"]))
         for index, (start, end) in enumerate(pairwise(through), 1):
-            name = row.values["name"] + f"/{index}" * (len(line) > 2)
+            name = f"{row.values['name']}/{index}" if len(line) > 2 else row.values["name"]
             parts.append(Incoming(row.number, row.values | {"name": name, "from_node": start, "to_node": end}))
     _refuse_leftovers(superseded, {fold(part.values["name"]) for part in parts})
     if nodes:

@@ -46,7 +46,7 @@ def net_map(legs: QuerySet[RouteLeg], years: Sequence[int], *, focus: RouteLeg |
         categories=(*_BANDS, _NODE),
         focus=[_point(focus.from_node), _point(focus.to_node)] if focus else [],
         min_span_deg=0.1,
-        note=note + " Illustrative: some or all of this net and its traffic is made up." * made_up,
+        note=f"{note} Illustrative: some or all of this net and its traffic is made up." if made_up else note,
     )
 
 

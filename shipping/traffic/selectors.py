@@ -1,9 +1,9 @@
 """Reading the route net and its traffic. All of it is reference data, which everyone may see."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 from django.db.models import QuerySet
@@ -13,6 +13,7 @@ from core.models import Audited
 from riskcalc.shipping.routes.classes import PROPERTIES, typical_ships
 from riskcalc.shipping.routes.traffic import Flows, Net
 from shipping.traffic import packing
+from shipping.traffic._types import LegRow, ShipProperties, TrafficInputs
 from shipping.traffic.models import RouteLeg, RouteNode, ShipClass, TrafficSet
 
 WATCHES: dict[type[Audited] | str, str | None] = dict.fromkeys((RouteNode, RouteLeg, ShipClass, TrafficSet))
@@ -44,16 +45,22 @@ def ship_classes(year: int) -> list[dict[str, Any]]:
     return classes
 
 
-def traffic_inputs(year: int) -> dict[str, Any] | None:
-    """What `net_and_flows` needs, as JSON, with the rows named by their checksum. None if the year has no traffic.
+def _properties(ship_class: dict[str, Any]) -> ShipProperties:
+    return cast(ShipProperties, {name: ship_class[name] for name in PROPERTIES})
 
-    "illustrative" says that some of it is made up, and "assumed" that built-in ship classes may fill its gaps.
-    """
+
+def _json_rows(rows: Iterable[Sequence[Any]]) -> list[Any]:
+    """Each row as a list, as it comes back from JSON."""
+    return [list(row) for row in rows]
+
+
+def traffic_inputs(year: int) -> TrafficInputs | None:
+    """What `net_and_flows` needs, as JSON, with the rows named by their checksum. None if the year has no traffic."""
     found = sets_in_force().filter(year=year).first()
     if found is None:
         return None
     columns = ("pk", "name", "illustrative", "from_node__name", "to_node__name", "causation_probability")
-    legs = [list(leg) for leg in legs_in_use().values_list(*columns)]
+    legs: list[LegRow] = _json_rows(legs_in_use().values_list(*columns))
     used = {name for leg in legs for name in leg[3:5]}
     nodes = RouteNode.objects.order_by("pk").values_list("name", "latitude", "longitude")
     classes = ship_classes(year)
@@ -62,9 +69,9 @@ def traffic_inputs(year: int) -> dict[str, Any] | None:
         "sha256": found.sha256,
         "illustrative": found.illustrative or any(leg[2] for leg in legs),
         "assumed": found.defaulted and any(each["assumed"] for each in classes),
-        "nodes": [list(node) for node in nodes if node[0] in used],
+        "nodes": _json_rows(node for node in nodes if node[0] in used),
         "legs": legs,
-        "classes": [{name: each[name] for name in PROPERTIES} for each in classes],
+        "classes": [_properties(each) for each in classes],
     }
 
 
@@ -77,7 +84,7 @@ def stored_rows(sha256: str) -> pd.DataFrame:
     return packing.unpack(bytes(data))
 
 
-def net_and_flows(inputs: Mapping[str, Any]) -> tuple[Net, Flows]:
+def net_and_flows(inputs: TrafficInputs) -> tuple[Net, Flows]:
     """From what `traffic_inputs` gave."""
     legs = inputs["legs"]
     net = Net.build(inputs["nodes"], [(leg[1], leg[3], leg[4]) for leg in legs], [leg[5] for leg in legs])

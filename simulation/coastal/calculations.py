@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Iterator
 from datetime import UTC, datetime, time
-from typing import Any
 
 import numpy as np
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -25,6 +24,18 @@ from riskcalc import coastal
 from riskcalc.ensemble import Ensemble
 from riskcalc.metocean import Box
 from simulation.coastal import points, runs, weights
+from simulation.coastal._types import (
+    ArrivalInputs,
+    ArrivalOutput,
+    ArrivalPart,
+    CoastalRiskInputs,
+    CoastalRiskOutput,
+    PartOutput,
+    PointInputs,
+    PointOutput,
+    WindInputs,
+    WindOutput,
+)
 from simulation.coastal.models import AccidentSite, CoastalPoint, CoastalStudy, SizeClass, WindCase
 from simulation.coastal.selectors import ARRIVALS, POINT_ARRIVALS, RISK, WINDS, Reading
 from simulation.metocean import selectors as metocean
@@ -49,7 +60,7 @@ def complete_studies() -> QuerySet[CoastalStudy]:
 
 
 @register
-class Winds(Calculation[CoastalStudy]):
+class Winds(Calculation[CoastalStudy, WindInputs, WindOutput]):
     name, title = WINDS, "Wind tables"
     methods = (riskcalc.coastal, riskcalc.metocean)
     revision = 2
@@ -60,7 +71,7 @@ class Winds(Calculation[CoastalStudy]):
     def subjects(self) -> QuerySet[CoastalStudy]:
         return complete_studies().exclude(wind=None)
 
-    def inputs(self, subject: CoastalStudy) -> dict[str, Any]:
+    def inputs(self, subject: CoastalStudy) -> WindInputs:
         if not (subject.wind and subject.period_start and subject.period_end):
             raise InputError("A wind dataset needs period_start and period_end.")
         metocean.require_usable(subject.operator_id, wind=subject.wind)
@@ -75,7 +86,7 @@ class Winds(Calculation[CoastalStudy]):
         basis = f"The wind table is derived from {subject.wind}, {days[0]} to {days[1]}."
         return {"wind": metocean.forcing_spec(subject.wind, "wind"), "period": period, "sites": places, "basis": basis}
 
-    def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:
+    def compute(self, inputs: WindInputs) -> WindOutput:
         source, (first_s, last_s), tables = metocean.open_source(inputs["wind"]), inputs["period"], []
         for latitude, longitude in inputs["sites"]:
             winds = []
@@ -85,12 +96,16 @@ class Winds(Calculation[CoastalStudy]):
                 winds += [field.at(latitude, longitude, time_s) for time_s in times_s]
             tables.append(coastal.wind_table(winds))
         calm = max(sum(share for speed_m_s, _, share in table if not speed_m_s) for table in tables)
-        shared = [f"Calm hours, up to {100 * calm:.3g} % at a site, are shared equally among the 16 directions."]
-        return {"tables": tables, "notices": [inputs["basis"], *shared * bool(calm), *source.notices]}
+        notices = [inputs["basis"]]
+        if calm:
+            notices.append(
+                f"Calm hours, up to {100 * calm:.3g} % at a site, are shared equally among the 16 directions."
+            )
+        return {"tables": tables, "notices": [*notices, *source.notices]}
 
 
 @register
-class Arrivals(SplitCalculation[CoastalStudy]):
+class Arrivals(SplitCalculation[CoastalStudy, ArrivalInputs, ArrivalOutput, ArrivalPart]):
     name, title = ARRIVALS, "Coastal arrival times"
     methods = (riskcalc.coastal, riskcalc.coastal_ellipse, riskcalc.drift, riskcalc.metocean, riskcalc.oils)
     model = CoastalStudy
@@ -106,28 +121,29 @@ class Arrivals(SplitCalculation[CoastalStudy]):
     def subjects(self) -> QuerySet[CoastalStudy]:
         return complete_studies()
 
-    def inputs(self, subject: CoastalStudy) -> dict[str, Any]:
+    def inputs(self, subject: CoastalStudy) -> ArrivalInputs:
         return Reading(subject).drift_inputs()
 
-    def parts(self, inputs: dict[str, Any]) -> list[dict[str, Any]]:
+    def parts(self, inputs: ArrivalInputs) -> list[ArrivalPart]:
         size = min(math.ceil(PART_WORK / inputs["settings"]["particles"] / inputs["settings"]["hours"]), 250)
-        found = []
+        found: list[ArrivalPart] = []
         for site in inputs["sites"]:
             cases = [[mass_t, *wind] for mass_t in inputs["masses_t"] for wind in site["winds"]]
             for batch in (cases[first : first + size] for first in range(0, len(cases), size)):
-                found.append({"inputs": inputs | {"sites": []}, "site": site, "cases": batch, "weight": len(batch)})
+                found.append({"inputs": {**inputs, "sites": []}, "site": site, "cases": batch, "weight": len(batch)})
         return found
 
-    def compute_part(self, spec: dict[str, Any]) -> bytes:
+    def compute_part(self, spec: ArrivalPart) -> bytes:
         inputs, site = spec["inputs"], spec["site"]
         terrain = metocean.open_terrain(site["terrain"])
         if points.inland(terrain, (site["latitude"], site["longitude"], 0)):
             raise InputError(f"The site at {site['latitude']:g}, {site['longitude']:g} is on land. West is negative.")
         inland = [inputs["mode"] == "particles" and points.inland(terrain, each) for each in inputs["points"]]
-        return json.dumps({"inland": inland, "runs": list(runs.scenarios(inputs, site, spec["cases"]))}).encode()
+        output: PartOutput = {"inland": inland, "runs": list(runs.scenarios(inputs, site, spec["cases"]))}
+        return json.dumps(output).encode()
 
-    def combine(self, inputs: dict[str, Any], outputs: Iterator[bytes]) -> dict[str, Any]:
-        parts = [json.loads(each) for each in outputs]
+    def combine(self, inputs: ArrivalInputs, outputs: Iterator[bytes]) -> ArrivalOutput:
+        parts: list[PartOutput] = [json.loads(each) for each in outputs]
         done = [run for part in parts for run in part["runs"]]
         return {
             "arrival_h": [run["arrival_h"] for run in done],
@@ -137,7 +153,7 @@ class Arrivals(SplitCalculation[CoastalStudy]):
 
 
 @register
-class Risk(Calculation[CoastalStudy]):
+class Risk(Calculation[CoastalStudy, CoastalRiskInputs, CoastalRiskOutput]):
     name, title = RISK, "Coastal risk"
     methods = (riskcalc.coastal,)
     model = CoastalStudy
@@ -146,10 +162,10 @@ class Risk(Calculation[CoastalStudy]):
     def subjects(self) -> QuerySet[CoastalStudy]:
         return complete_studies()
 
-    def inputs(self, subject: CoastalStudy) -> dict[str, Any]:
-        return Reading(subject).weight_inputs() | require(ARRIVALS, subject).output
+    def inputs(self, subject: CoastalStudy) -> CoastalRiskInputs:
+        return {**Reading(subject).weight_inputs(), **require(ARRIVALS, subject).output}
 
-    def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:
+    def compute(self, inputs: CoastalRiskInputs) -> CoastalRiskOutput:
         scenarios, notices = weights.scenarios(inputs)
         per_year = [each["frequency_per_year"] for each in scenarios]
         return {
@@ -161,7 +177,7 @@ class Risk(Calculation[CoastalStudy]):
 
 
 @register
-class PointArrivals(Calculation[Installation]):
+class PointArrivals(Calculation[Installation, PointInputs, PointOutput]):
     """Weighs the arrival times that an installation's drift study keeps."""
 
     name, title = POINT_ARRIVALS, "Arrival at coastal points"
@@ -181,7 +197,7 @@ class PointArrivals(Calculation[Installation]):
         scenarios = Scenario.objects.active().filter(installation=OuterRef("pk"))
         return super().subjects().filter(Exists(known), Exists(scenarios), study__retired=False)
 
-    def inputs(self, subject: Installation) -> dict[str, Any]:
+    def inputs(self, subject: Installation) -> PointInputs:
         near = Setup(subject.study).points
         if not near or not (progress := studies.required_progress(subject)).statuses:
             return {"points": []}
@@ -191,7 +207,9 @@ class PointArrivals(Calculation[Installation]):
         simulated = [scenario for scenario in progress.scenarios if (scenario.pk, False) in done]
         per_year = frequencies.read(simulated)
         answered = any(response for _, response in done)
-        unanswered = answered and any((each.pk, True) not in done for each in simulated)
+        notices = progress.notices()
+        if answered and any((each.pk, True) not in done for each in simulated):
+            notices.append("Scenarios that have no runs with response count with their runs without.")
         return {
             "points": points.described(near),
             "terrain": next(iter(done.values())).inputs["terrain"],
@@ -201,14 +219,13 @@ class PointArrivals(Calculation[Installation]):
                 word: [
                     done.get((each.pk, word == "yes"), done[each.pk, False]).output["ensemble"] for each in simulated
                 ]
-                for word in ("no", "yes")[: 1 + answered]
+                for word in (("no", "yes") if answered else ("no",))
             },
-            "notices": progress.notices()
-            + ["Scenarios that have no runs with response count with their runs without."] * unanswered,
+            "notices": notices,
         }
 
-    def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:
-        if not inputs["points"]:
+    def compute(self, inputs: PointInputs) -> PointOutput:
+        if "ensembles" not in inputs:
             return {"ranking": {}, "notices": []}
         ranking = {}
         for response, names in inputs["ensembles"].items():

@@ -1,11 +1,13 @@
 """Which sensitive points a study reports on."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from django.db.models import Q
 
 from riskcalc.metocean import Box, Terrain
+from simulation.coastal._types import (
+    NamedPoint,
+)
 from simulation.coastal.models import CoastalPoint
 
 
@@ -28,9 +30,17 @@ def circles(points: Iterable[CoastalPoint]) -> list[list[float]]:
     return [[point.latitude, point.longitude, 1000 * point.radius_km] for point in points]
 
 
-def described(points: Iterable[CoastalPoint]) -> list[dict[str, Any]]:
-    names = ("name", "latitude", "longitude", "radius_km", "assumed")
-    return [{name: getattr(point, name) for name in names} for point in points]
+def described(points: Iterable[CoastalPoint]) -> list[NamedPoint]:
+    return [
+        {
+            "name": point.name,
+            "latitude": point.latitude,
+            "longitude": point.longitude,
+            "radius_km": point.radius_km,
+            "assumed": point.assumed,
+        }
+        for point in points
+    ]
 
 
 def inland(terrain: Terrain, circle: Sequence[float]) -> bool:
@@ -46,7 +56,7 @@ def inland(terrain: Terrain, circle: Sequence[float]) -> bool:
     return bool(terrain.land[np.ix_(*near)][np.hypot(north[near[0], None], east[near[1]]) <= radius_m].all())
 
 
-def notices(points: Sequence[dict[str, Any]], landlocked: Sequence[bool]) -> list[str]:
+def notices(points: Sequence[NamedPoint], landlocked: Sequence[bool]) -> list[str]:
     found = []
     if assumed := sorted(point["name"] for point in points if point["assumed"]):
         found.append(f"Assumed positions: {', '.join(assumed)}.")

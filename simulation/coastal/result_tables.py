@@ -8,14 +8,19 @@ from core._sending import OfInstallation
 from core.access import Actor
 from core.calculations import Status
 from core.intake import Choice, Column, Integer, Number, Text
-from core.models import Result
 from core.tables import Query, ResultTable, Row, Rows, register
 from core.tables.query import ALL
 from core.text import fold
 from installations.models import Installation
+from simulation.coastal._types import (
+    CoastalRiskResult,
+    RankedPoint,
+    RankingResult,
+)
 from simulation.coastal.models import CoastalStudy
 from simulation.coastal.selectors import POINT_ARRIVALS, RISK
 
+_Subject = CoastalStudy | Installation
 STUDY, POINT = Column("study", Text()), Column("point", Text())
 KINDS = (" (coastal study)", " (installation)")
 OF_INSTALLATION = (
@@ -32,7 +37,7 @@ class _OfStudies(ResultTable):
     calculation, subject_column = RISK, "study"
     needs = "It needs `coastal-points`, and `coastal-studies` with `accident-sites`, `coastal-sizes` and `wind-tables`."
 
-    def result_notices(self, subject: Any, result: Result) -> Iterable[str]:
+    def result_notices(self, subject: _Subject, result: RankingResult) -> Iterable[str]:
         return (f"{subject}: {notice}" for notice in result.output["notices"])
 
 
@@ -84,7 +89,7 @@ class _ByPoint(_OfStudies):
         super().refresh(actor, _also(query, _plain_name))
         _OfInstallations().refresh(actor, query)
 
-    def points(self, subject: Any, result: Result) -> Iterator[tuple[Row, dict[str, Any]]]:
+    def points(self, subject: _Subject, result: RankingResult) -> Iterator[tuple[Row, RankedPoint]]:
         installation = subject.name if isinstance(subject, Installation) else None
         for response, ranking in result.output["ranking"].items():
             common = {"study": _study_name(subject, response), "installation": installation, "response": response}
@@ -126,7 +131,7 @@ class CoastalRisk(_ByPoint):
     key = ("study", "point", "hour")
     columns = (STUDY, POINT, Column("hour", Integer()), _frequency("Of oil arriving by that hour."), *OF_INSTALLATION)
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: _Subject, result: RankingResult, query: Query) -> Iterator[Row]:
         for row, point in self.points(subject, result):
             yield from (row | {"hour": hour, "frequency_per_year": each} for hour, each in enumerate(point["by_hour"]))
 
@@ -148,9 +153,15 @@ class CoastalRanking(_ByPoint):
         *OF_INSTALLATION,
     )
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterator[Row]:
-        names = ("rank", "frequency_per_year", "probability", "earliest_h", "mean_arrival_h")
-        return (row | {name: point[name] for name in names} for row, point in self.points(subject, result))
+    def result_rows(self, subject: _Subject, result: RankingResult, query: Query) -> Iterator[Row]:
+        for row, point in self.points(subject, result):
+            yield row | {
+                "rank": point["rank"],
+                "frequency_per_year": point["frequency_per_year"],
+                "probability": point["probability"],
+                "earliest_h": point["earliest_h"],
+                "mean_arrival_h": point["mean_arrival_h"],
+            }
 
 
 @register
@@ -171,7 +182,7 @@ class CoastalArrivals(_OfStudies):
         Column("arrival_h", Number("h"), required=False, label="Arrival", help="Empty: not in the simulated time."),
     )
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: CoastalStudy, result: CoastalRiskResult, query: Query) -> Iterator[Row]:
         for scenario, times in zip(result.output["scenarios"], result.inputs["arrival_h"], strict=True):
             for point, arrival_h in zip(result.inputs["points"], times, strict=True):
-                yield scenario | {"point": point["name"], "arrival_h": arrival_h}
+                yield {**scenario, "point": point["name"], "arrival_h": arrival_h}

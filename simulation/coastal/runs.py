@@ -1,7 +1,6 @@
 """From a coastal study's frozen inputs to each scenario's arrival times and slicks."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +10,11 @@ from riskcalc.coastal_ellipse import Slick
 from riskcalc.metocean import Field
 from riskcalc.metocean.vectors import components
 from riskcalc.oils import Oil
+from simulation.coastal._types import ArrivalInputs, DriftSite, ScenarioRun
 from simulation.coastal.models import CoastalStudy
 from simulation.metocean.selectors import open_terrain
 
-Inputs = Mapping[str, Any]
+Inputs = ArrivalInputs
 Array = NDArray[np.float64]
 Outcome = tuple[Array, list[Array]]  # Hours by point, and outlines as (longitude, latitude).
 
@@ -27,7 +27,7 @@ def slick_hours(hours: int) -> list[int]:
     return sorted({max(round(share * hours), 1) for share in SLICK_SHARES})
 
 
-def scenarios(inputs: Inputs, site: Inputs, cases: Sequence[Sequence[float]]) -> Iterator[dict[str, Any]]:
+def scenarios(inputs: Inputs, site: DriftSite, cases: Sequence[Sequence[float]]) -> Iterator[ScenarioRun]:
     """``cases`` has rows of mass, wind speed and the direction that the wind comes from."""
     model = _ellipse if inputs["mode"] == CoastalStudy.Mode.ELLIPSE else _particles
     for mass_t, speed_m_s, from_deg in cases:
@@ -40,7 +40,7 @@ def scenarios(inputs: Inputs, site: Inputs, cases: Sequence[Sequence[float]]) ->
         }
 
 
-def _particles(inputs: Inputs, site: Inputs, mass_t: float, wind: tuple[float, float], current: Array) -> Outcome:
+def _particles(inputs: Inputs, site: DriftSite, mass_t: float, wind: tuple[float, float], current: Array) -> Outcome:
     fields = Field.constant(*components(*wind, coming_from=True)), Field.constant(*current)
     run = drift.simulate(
         drift.Spill(site["latitude"], site["longitude"], 0, mass_t),
@@ -48,7 +48,7 @@ def _particles(inputs: Inputs, site: Inputs, mass_t: float, wind: tuple[float, f
         drift.Environment(*fields, open_terrain(site["terrain"]), inputs["sea_temperature_c"]),
         drift.Settings(step_s=STEP_S, **inputs["settings"]),
         seed=inputs["seed"],
-        points=inputs["points"],
+        points=[(latitude, longitude, radius_m) for latitude, longitude, radius_m in inputs["points"]],
         keep_particles=True,
     )
     assert run.particles
@@ -61,7 +61,7 @@ def _particles(inputs: Inputs, site: Inputs, mass_t: float, wind: tuple[float, f
     return run.point_arrival_h, outlines
 
 
-def _ellipse(inputs: Inputs, site: Inputs, mass_t: float, wind: tuple[float, float], current: Array) -> Outcome:
+def _ellipse(inputs: Inputs, site: DriftSite, mass_t: float, wind: tuple[float, float], current: Array) -> Outcome:
     import pyproj
 
     settings, earth, origin = inputs["settings"], pyproj.Geod(ellps="WGS84"), (site["longitude"], site["latitude"])

@@ -2,24 +2,40 @@
 
 from collections import defaultdict
 from functools import cached_property
-from typing import Any
 
 from accidents.selectors import spill_sizes
-from core.calculations import require
+from core.calculations import CalculationName, require
 from core.errors import InputError
 from riskcalc import coastal
 from riskcalc.drift.inputs import Environment
 from riskcalc.metocean import Box
 from riskcalc.metocean.coverage import distance_km
+from simulation._oil import drift_oil
 from simulation.coastal import points
+from simulation.coastal._types import (
+    ArrivalInputs,
+    ArrivalOutput,
+    CoastalRiskInputs,
+    CoastalRiskOutput,
+    PointInputs,
+    PointOutput,
+    SizeBasis,
+    SpillHistory,
+    WeightInputs,
+    WindInputs,
+    WindOutput,
+    WindTable,
+)
 from simulation.coastal.models import AccidentSite, CoastalPoint, CoastalStudy, SizeClass
 from simulation.metocean import selectors as metocean
-from spills.oils.selectors import oil_spec
 from spills.scenarios.selectors import code_order
 
-WINDS, ARRIVALS, RISK, POINT_ARRIVALS = "coastal-winds", "coastal-arrivals", "coastal-risk", "point-arrivals"
+WINDS = CalculationName[WindInputs, WindOutput]("coastal-winds")
+ARRIVALS = CalculationName[ArrivalInputs, ArrivalOutput]("coastal-arrivals")
+RISK = CalculationName[CoastalRiskInputs, CoastalRiskOutput]("coastal-risk")
+POINT_ARRIVALS = CalculationName[PointInputs, PointOutput]("point-arrivals")
 MAX_SCENARIOS = 10_000
-Cells = list[list[float]]  # Speed, direction and probability.
+Cells = WindTable
 
 
 def entered_winds(study: CoastalStudy) -> tuple[dict[int | None, Cells], list[str]]:
@@ -56,26 +72,32 @@ class Reading:
         """By site, with notices."""
         if self.study.wind:
             derived = require(WINDS, self.study).output
-            unused = ["The entered wind table is not used, because the study names a wind dataset."]
-            return derived["tables"], derived["notices"] + unused * self.study.winds.active().exists()
+            notices = list(derived["notices"])
+            if self.study.winds.active().exists():
+                notices.append("The entered wind table is not used, because the study names a wind dataset.")
+            return derived["tables"], notices
         tables, notices = entered_winds(self.study)
         if lacking := [site.name for site in self.sites if site.pk not in tables and None not in tables]:
             raise InputError(f"No wind table for {', '.join(lacking)}. Load wind-tables, or name a wind dataset.")
         return [tables.get(site.pk) or tables[None] for site in self.sites], notices
 
-    def drift_inputs(self) -> dict[str, Any]:
+    def drift_inputs(self) -> ArrivalInputs:
         """All that arrival times depend on: no name, rate, area or probability."""
         study, winds = self.study, self.winds[0]
         if (count := len(self.sizes) * sum(map(len, winds))) > MAX_SCENARIOS:
             raise InputError(f"The study has {count:,} scenarios, and the limit is {MAX_SCENARIOS:,}. Split it.")
         metocean.require_usable(study.operator_id, coastline=study.coastline)
         self._require_current_direction()
-        names = ("hours", "windage", "particles", "diffusivity_m2_s")
         return {
             "mode": study.mode,
             "seed": study.seed,
-            "oil": oil_spec(study.oil) | {"assumed": []},
-            "settings": {name: getattr(study, name) for name in names},
+            "oil": {**drift_oil(study.oil), "assumed": []},
+            "settings": {
+                "hours": study.hours,
+                "windage": study.windage,
+                "particles": study.particles,
+                "diffusivity_m2_s": study.diffusivity_m2_s,
+            },
             "current_speed_m_s": study.current_speed_m_s,
             "current_towards_deg": study.current_towards_deg,
             "sea_temperature_c": (
@@ -103,18 +125,24 @@ class Reading:
         if calms.exists():
             raise InputError("A calm gives a downwind current no direction. Enter the study's current_towards_deg.")
 
-    def weight_inputs(self) -> dict[str, Any]:
+    def weight_inputs(self) -> WeightInputs:
         rates = [
             self.study.rate_per_km2_year if site.rate_per_km2_year is None else site.rate_per_km2_year
             for site in self.sites
         ]
         basis = self._size_basis()
-        place = ("name", "latitude", "longitude", "area_km2")
         return {
             "hours": self.study.hours,
             "points": points.described(self.points),
             "sites": [
-                {name: getattr(site, name) for name in place} | {"rate": rate, "winds": cells}
+                {
+                    "name": site.name,
+                    "latitude": site.latitude,
+                    "longitude": site.longitude,
+                    "area_km2": site.area_km2,
+                    "rate": rate,
+                    "winds": cells,
+                }
                 for site, rate, cells in zip(self.sites, rates, self.winds[0], strict=True)
             ],
             "size_basis": basis,
@@ -123,7 +151,7 @@ class Reading:
             "notices": [*self._assumed(), *self._beyond_domain(), *self.winds[1]],
         }
 
-    def _size_basis(self) -> str:
+    def _size_basis(self) -> SizeBasis:
         for name in ("probability", "spills", "from_t"):
             given = [size.name for size in self.sizes if getattr(size, name) is not None]
             if len(given) == len(self.sizes):
@@ -132,18 +160,18 @@ class Reading:
                 raise InputError(f"Only {', '.join(sorted(given, key=code_order))} has {name}. Give it for all sizes.")
         raise InputError("Give each size class a probability, a number of spills, or from_t to follow the history.")
 
-    def _history(self) -> dict[str, Any]:
+    def _history(self) -> SpillHistory:
         area = self.study.sea_area
         if area is None or area.retired or not area.outline:
             raise InputError("Enter the rate and the sizes' probabilities, or name a sea area with an outline.")
         limits_t = [size.from_t for size in self.sizes if size.from_t is not None]
         if limits_t and (len(limits_t) < len(self.sizes) or limits_t != sorted(set(limits_t))):
             raise InputError("Give from_t for every size class, rising with the classes' masses.")
-        density_t_m3 = oil_spec(self.study.oil)["density_kg_m3"] / 1000
+        density_t_m3 = drift_oil(self.study.oil)["density_kg_m3"] / 1000
         found = spill_sizes(area, tuple(limit / density_t_m3 for limit in limits_t or [0.0]))
         if not found["years"]:
             raise InputError(f"No detected spills are loaded for {area}. Load some, or enter the rate and the sizes.")
-        return found | {"sea_area": area.name, "outline": area.outline}
+        return {**found, "sea_area": area.name, "outline": area.outline}
 
     def _beyond_domain(self) -> list[str]:
         """Oil is not followed past a site's domain, so a point there would pass for one that it never comes to."""
@@ -160,13 +188,13 @@ class Reading:
             f"Oil is followed to {study.domain_km:g} km from its site, but can drift farther in {study.hours} h. "
             f"Arrival at {', '.join(sorted(missed))} may be understated or left out. Widen domain_km."
         )
-        return [notice] * bool(missed)
+        return [notice] if missed else []
 
     def _assumed(self) -> list[str]:
         study = self.study
         found = [study.assumptions] if study.assumptions else []
         found.append("Winds are steady, so a point between the tracks of two directions can be missed.")
-        if oil_spec(study.oil)["assumed"] and study.mode != CoastalStudy.Mode.ELLIPSE:
+        if drift_oil(study.oil)["assumed"] and study.mode != CoastalStudy.Mode.ELLIPSE:
             found.append(f"Some properties of {study.oil} are assumed.")
         if not study.current_speed_m_s:
             found.append("No current is assumed.")

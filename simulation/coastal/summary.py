@@ -3,31 +3,38 @@
 import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from core.drawing.charts import Chart, Series
 from core.drawing.maps import PALETTE, Category, Map, Point, Shape
 from core.files import blobs
 from core.formatting import as_entered, significant
-from core.models import Result
 from riskcalc.coastal import direction_name
+from simulation.coastal._types import (
+    CoastalRiskResult,
+    RankedPoint,
+    RankingResult,
+)
 from simulation.coastal.runs import slick_hours
 
 SLICK_COLOURS = ("#661a10", "#b03a1a", "#dd6b20", "#f09a2e", "#f6c453")
 SITE, POINT = Category("Accident site", "#15181c", opacity=1), Category("Coastal point", "#0072b2", opacity=1)
 
 
+class _Row(RankedPoint):
+    answered: RankedPoint | None  # The same point with response.
+
+
 @dataclass(frozen=True)
 class Arrival:
     """Of a coastal study or of an installation."""
 
-    result: Result
+    result: RankingResult
 
     @property
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[_Row]:
         ranking = self.result.output["ranking"]
         answered = {point["name"]: point for point in ranking.get("yes", ())}
-        return [point | {"answered": answered.get(point["name"])} for point in ranking.get("no", ())]
+        return [{**point, "answered": answered.get(point["name"])} for point in ranking.get("no", ())]
 
     @property
     def chart(self) -> Chart:
@@ -38,9 +45,9 @@ class Arrival:
             if answered := point["answered"]:
                 label = f"{point['name']}, with response"
                 series.append(Series(label, hours, answered["by_hour"], colour=colour, dashed=True))
-        title = "Frequency of oil arriving by each hour" + f", first {len(PALETTE)} points" * (
-            len(self.rows) > len(PALETTE)
-        )
+        title = "Frequency of oil arriving by each hour"
+        if len(self.rows) > len(PALETTE):
+            title += f", first {len(PALETTE)} points"
         return Chart("line", title, "Time from the start of the spill (h)", "Frequency (1/year)", series)
 
 
@@ -48,7 +55,7 @@ class Arrival:
 class Slicks:
     """One scenario of a coastal study: by default the most frequent whose oil comes to a point."""
 
-    result: Result
+    result: CoastalRiskResult
     wanted: str = ""
 
     @cached_property

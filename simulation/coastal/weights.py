@@ -1,7 +1,6 @@
 """From stored arrival times, rates and probabilities to frequencies of arrival. Nothing here simulates."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +9,7 @@ from core.errors import InputError
 from installations import areas
 from installations.models import SeaArea
 from riskcalc import coastal
+from simulation.coastal._types import NamedPoint, PointRisk, RankedPoint, SpillHistory, WeightedScenario, WeightInputs
 
 
 def water_km2(outline: str) -> float:
@@ -24,7 +24,7 @@ def water_km2(outline: str) -> float:
     return found
 
 
-def history_rate(history: Mapping[str, Any]) -> tuple[float, str]:
+def history_rate(history: SpillHistory) -> tuple[float, str]:
     """Soussi and others (2020), equation 3. Spills of unknown size are shared out like the others."""
     known, unknown, years = sum(history["spills"]), history["unknown_size"], len(history["years"])
     counted = sum(history["spills"][1:]) * (1 + unknown / known) if known else unknown
@@ -33,24 +33,32 @@ def history_rate(history: Mapping[str, Any]) -> tuple[float, str]:
     return counted / years / area_km2, f"The accident rate follows {history['sea_area']}: {basis}."
 
 
-def _sizes(inputs: Mapping[str, Any]) -> tuple[list[float], list[str]]:
+def _history(inputs: WeightInputs) -> SpillHistory:
+    if inputs["history"] is None:
+        raise InputError("A rate or the sizes follow the detected spills, but the inputs hold none.")
+    return inputs["history"]
+
+
+def _sizes(inputs: WeightInputs) -> tuple[list[float], list[str]]:
     values = [size["value"] for size in inputs["sizes"]]
     if inputs["size_basis"] == "probability":
         return coastal.normalised(values, "The size classes' probabilities")
     if inputs["size_basis"] == "spills":
         return coastal.size_probabilities(values), []
-    counts = inputs["history"]["spills"][1:]
-    notice = f"Sizes follow the detected oil spills of {inputs['history']['sea_area']}: {', '.join(map(str, counts))}."
-    rare = " A class in which none was seen gets no frequency, which understates rare spills." * (0 in counts)
-    return coastal.size_probabilities(counts), [notice + rare]
+    history = _history(inputs)
+    counts = history["spills"][1:]
+    notice = f"Sizes follow the detected oil spills of {history['sea_area']}: {', '.join(map(str, counts))}."
+    if 0 in counts:
+        notice += " A class in which none was seen gets no frequency, which understates rare spills."
+    return coastal.size_probabilities(counts), [notice]
 
 
-def scenarios(inputs: Mapping[str, Any]) -> tuple[list[dict[str, Any]], list[str]]:
+def scenarios(inputs: WeightInputs) -> tuple[list[WeightedScenario], list[str]]:
     """Sites x sizes x winds with their frequencies, in the order of the runs; and notices."""
     shares, notices = _sizes(inputs)
     observed = 0.0
     if any(site["rate"] is None for site in inputs["sites"]):
-        observed, notice = history_rate(inputs["history"])
+        observed, notice = history_rate(_history(inputs))
         notices.append(notice)
     return [
         {
@@ -70,10 +78,14 @@ def scenarios(inputs: Mapping[str, Any]) -> tuple[list[dict[str, Any]], list[str
 
 
 def ranking(
-    points: Sequence[Mapping[str, Any]], arrival_h: ArrayLike, frequencies_per_year: ArrayLike, hours: int
-) -> list[dict[str, Any]]:
+    points: Sequence[NamedPoint],
+    arrival_h: ArrayLike | Sequence[Sequence[float | None]],
+    frequencies_per_year: ArrayLike,
+    hours: int,
+) -> list[RankedPoint]:
     """``arrival_h`` is spills x points. The most often reached point comes first; of equals, the sooner reached."""
-    weights, rows = np.asarray(frequencies_per_year, dtype=float), []
+    weights = np.asarray(frequencies_per_year, dtype=float)
+    rows: list[PointRisk] = []
     for point, times in zip(points, np.array(arrival_h, dtype=float).T, strict=True):
         curve, comes = coastal.cumulative(times, weights, hours), ~np.isnan(times) & (weights > 0)
         rows.append(
@@ -87,4 +99,4 @@ def ranking(
             }
         )
     rows.sort(key=lambda row: (-float(f"{row['frequency_per_year']:.12g}"), row["earliest_h"] or 0, row["name"]))
-    return [row | {"rank": rank} for rank, row in enumerate(rows, 1)]
+    return [{**row, "rank": rank} for rank, row in enumerate(rows, 1)]

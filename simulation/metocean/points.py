@@ -100,7 +100,8 @@ def read_points(data: bytes, name: str, options: Mapping[str, str], answers: Rea
     parsed = parse_sheet(sheet, COLUMNS, answers)
     if problems := parsed.problems:
         lines = [f"  {problem}" for problem in problems[:SHOWN_PROBLEMS]]
-        raise InputError("\n".join([f"{name} has {len(problems):,} problem{'s' * (len(problems) > 1)}.", *lines]))
+        noun = "problems" if len(problems) > 1 else "problem"
+        raise InputError("\n".join([f"{name} has {len(problems):,} {noun}.", *lines]))
     values = parsed.values
     wind, current = (_vectors(values, variable) for variable in VARIABLES)
     if wind is None and current is None:
@@ -151,7 +152,8 @@ def _from_ndbc(text: str, separator: str) -> bytes:
         elif len(row) != len(header):
             raise InputError(f"Row {number} has {len(row)} values, but there are {len(header)} headings.")
         else:
-            stamp = _stamp(["19" * (len(row[0]) == 2) + row[0], *row[1:clock]])
+            year = f"19{row[0]}" if len(row[0]) == 2 else row[0]
+            stamp = _stamp([year, *row[1:clock]])
             lines.append("\t".join([stamp, *(row[place].replace(",", ".") for place in wanted)]))
     headings = (f"{header[place]} ({units.get(header[place], 'deg')})" for place in wanted)
     lines[rows.index(header)] = "\t".join(["time", *headings])

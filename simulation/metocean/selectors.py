@@ -1,19 +1,23 @@
 """What studies read: descriptions of forcing and terrain for their fingerprints, and what those stand for."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import lru_cache
-from typing import Any
+from typing import cast
 
 from core.errors import InputError
 from riskcalc import metocean
 from riskcalc.metocean import Climate, Constant, Coverage, Generated, Source, Terrain
 from riskcalc.metocean.coverage import Period, common
 from riskcalc.metocean.files import FileSource
-from riskcalc.metocean.sources import Area, Spec
+from riskcalc.metocean.sources import Area
 from riskcalc.metocean.vectors import VARIABLES
+from simulation.metocean._types import (
+    ForcingSpec,
+    TerrainSpec,
+)
 from simulation.metocean.models import Coastline, DepthGrid, MetoceanDataset, MetoceanFile, Named
 from simulation.metocean.stored import local_path
 
@@ -62,12 +66,12 @@ def _source(dataset: MetoceanDataset, variable: str) -> Source:
     return found[variable]
 
 
-def forcing_spec(dataset: MetoceanDataset, variable: str) -> Spec:
+def forcing_spec(dataset: MetoceanDataset, variable: str) -> ForcingSpec:
     """JSON that changes exactly when the values do. `variable` is "wind" or "current"."""
-    return _source(dataset, variable).spec()
+    return cast(ForcingSpec, _source(dataset, variable).spec())
 
 
-def open_source(spec: Mapping[str, Any]) -> Source:
+def open_source(spec: ForcingSpec) -> Source:
     """Kept for the next call, with its open files and resampling weights. Its windows raise `MetoceanError`."""
     return _opened(json.dumps(spec, sort_keys=True))
 
@@ -102,19 +106,19 @@ def lacking(
 
 def terrain_spec(
     box: Area, *, coastline: Coastline | None = None, depth_grid: DepthGrid | None = None, depth_m: float | None = None
-) -> Spec:
+) -> TerrainSpec:
     """GSHHG unless a coastline is given. `depth_m` holds wherever the depth grid has no value."""
     for layer in (coastline, depth_grid):
         if layer and layer.retired:
             raise InputError(f"The {layer._meta.verbose_name} {layer} is retired. Restore it, or choose another.")
     return {
         "box": list(box),
-        "shores": coastline and coastline.checksum,
-        "depth": depth_grid and {"file": depth_grid.checksum, "options": depth_grid.options},
+        "shores": coastline.checksum if coastline else None,
+        "depth": {"file": depth_grid.checksum, "options": depth_grid.options} if depth_grid else None,
         "depth_m": depth_m,
     }
 
 
-def open_terrain(spec: Mapping[str, Any]) -> Terrain:
+def open_terrain(spec: TerrainSpec) -> Terrain:
     with as_input_errors():
         return metocean.terrain_from(spec, local_path)

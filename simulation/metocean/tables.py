@@ -170,7 +170,7 @@ def parameter(name: str, unit: str | None, help: str, *, listed: bool = False) -
     """With no unit at all, a whole number."""
     lowest, highest = LIMITS[name]
     kind = Integer(int(lowest), int(highest)) if unit is None else Number(unit, lowest, highest)
-    assumed = f"Empty is {getattr(Climate(), name):g}{', which is assumed' * (name != 'seed')}."
+    assumed = f"Empty is {getattr(Climate(), name):g}{'' if name == 'seed' else ', which is assumed'}."
     return Field(name, kind, required=False, listed=listed, help=f"{help} {assumed}")
 
 

@@ -5,12 +5,17 @@ from django.db.models import Q
 from django.db.models.functions import Lower
 
 from core._sending import OfInstallation
+from core.calculations import CalculationName
 from core.models import Record
 from installations.models import Installation
 from riskcalc.drift.response_plan import KINDS, PARAMETERS, Resource
+from simulation.response._types import (
+    EffectivenessInputs,
+    EffectivenessOutput,
+)
 
 TIERS = (1, 2, 3)
-EFFECTIVENESS = "response-effectiveness"  # The name of the calculation.
+EFFECTIVENESS = CalculationName[EffectivenessInputs, EffectivenessOutput]("response-effectiveness")
 
 
 class Plan(Record):

@@ -1,11 +1,14 @@
 """Reading response plans."""
 
-from typing import Any
+from typing import Any, cast
 
 from core.errors import InputError
 from installations.models import Installation
 from riskcalc.drift.response_plan import ResponsePlan
 from riskcalc.errors import InvalidInputError
+from simulation.response._types import (
+    PlanSpec,
+)
 from simulation.response.models import Plan, PlanResource
 
 # For the ``watches`` of a calculation on installations that reads ``plan_spec``.
@@ -26,7 +29,7 @@ def resources(plan: Plan, tier: int | None = None) -> list[PlanResource]:
     return sorted(found, key=lambda each: (each.tier, each.arrival_h, each.name.casefold()))
 
 
-def plan_spec(installation: Installation, tier: int | None, plan: Plan | None = None) -> dict[str, Any] | None:
+def plan_spec(installation: Installation, tier: int | None, plan: Plan | None = None) -> PlanSpec | None:
     """JSON for ``ResponsePlan.from_dict``: that tier of the plan in force, or of ``plan``.
 
     None where there is nothing to simulate; ``why_no_response`` gives the cause.
@@ -35,7 +38,7 @@ def plan_spec(installation: Installation, tier: int | None, plan: Plan | None = 
     if tier is None or plan is None or not (found := resources(plan, tier)):
         return None
     try:
-        return ResponsePlan(tuple(each.resource for each in found)).to_dict()
+        return cast(PlanSpec, ResponsePlan(tuple(each.resource for each in found)).to_dict())
     except InvalidInputError as error:
         raise InputError(f"Response plan {plan}, tier {tier}: {error}") from error
 

@@ -8,10 +8,13 @@ from typing import Any
 
 from core.drawing.charts import Chart, Series
 from core.errors import InputError
-from core.models import Result
 from installations.models import Installation
 from riskcalc.drift.response_plan import DEFAULTS
 from simulation.response import selectors
+from simulation.response._types import (
+    EffectivenessResult,
+    ResourceShares,
+)
 from simulation.response.models import Plan, PlanResource
 from simulation.response.tables import Resources
 from spills.risk.notices import listed
@@ -79,22 +82,26 @@ def _percent(share: float | None) -> float | None:
     return None if share is None else 100 * share
 
 
+class _Row(ResourceShares):
+    percents: list[float | None]  # Of each month, then of the year.
+
+
 @dataclass(frozen=True)
 class Summary:
-    result: Result
+    result: EffectivenessResult
     months = MONTHS
 
     @cached_property
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[_Row]:
         return [
-            each | {"percents": [_percent(share) for share in (*each["share"], each["year"])]}
+            {**each, "percents": [_percent(share) for share in (*each["share"], each["year"])]}
             for each in self.result.output["resources"]
         ]
 
     @cached_property
     def chart(self) -> Chart:
         """Resources of one kind with the same figures share a line."""
-        groups: dict[tuple[str, tuple[float | None, ...]], list[dict[str, Any]]] = {}
+        groups: dict[tuple[str, tuple[float | None, ...]], list[_Row]] = {}
         for row in self.rows:
             groups.setdefault((row["kind"], tuple(row["percents"][:12])), []).append(row)
         kinds, series = [kind for kind, _ in groups], []
@@ -102,5 +109,7 @@ class Summary:
             names = listed([f"{row['name']} (tier {row['tier']})" for row in rows])
             label = KIND_LABELS[kind] + (f": {names}" if kinds.count(kind) > 1 else "")
             series.append(Series(label, MONTHS, percents))
-        title = "Time in which each can work" + ", in generated weather" * self.result.output["generated"]
+        title = "Time in which each can work"
+        if self.result.output["generated"]:
+            title += ", in generated weather"
         return Chart("bar", title, "Month", "Share of time (%)", series)

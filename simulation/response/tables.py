@@ -1,15 +1,17 @@
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
-from typing import Any
 
 from core._sending import OfInstallation
 from core.intake import Boolean, Choice, Column, Integer, Number, Problem, Text
-from core.models import Result
 from core.tables import Field, Incoming, Load, Query, RecordTable, Reference, Refused, ResultTable, Row, register
 from core.tables.common_columns import LONG_TEXT
+from installations.models import Installation
 from installations.tables import INSTALLATION
 from riskcalc.drift.response_plan import KINDS, problems
+from simulation.response._types import (
+    EffectivenessResult,
+)
 from simulation.response.models import EFFECTIVENESS, TIERS, Plan, PlanResource
 
 TIER = Column("tier", Integer(minimum=TIERS[0], maximum=TIERS[-1]), aliases=("response_tier",))
@@ -152,13 +154,18 @@ class Effectiveness(ResultTable):
         Column("generated", Boolean(), help="Whether the weather is generated, and not observed or hindcast."),
     )
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: Installation, result: EffectivenessResult, query: Query) -> Iterator[Row]:
         output = result.output
         for each in output["resources"]:
             common = {"tier": each["tier"], "resource": each["name"], "kind": each["kind"]}
             for index, hours in enumerate(output["hours"]):
-                shares = {name: each[name][index] for name in ("share", "share_wind", "share_waves", "share_light")}
+                shares = {
+                    "share": each["share"][index],
+                    "share_wind": each["share_wind"][index],
+                    "share_waves": each["share_waves"][index],
+                    "share_light": each["share_light"][index],
+                }
                 yield common | {"month": index + 1, **shares, "hours": hours, "generated": output["generated"]}
 
-    def result_notices(self, subject: Any, result: Result) -> Iterable[str]:
+    def result_notices(self, subject: Installation, result: EffectivenessResult) -> Iterable[str]:
         return [f"{subject}: {notice}" for notice in result.output["notices"]]

@@ -11,9 +11,9 @@ import riskcalc.ensemble
 import riskcalc.metocean
 import riskcalc.oils
 import riskcalc.starts
-from core.calculations import SplitCalculation, State, Status, register, statuses
+from core.calculations import CalculationName, SplitCalculation, State, register, statuses
 from core.files import blobs
-from core.models import Audited, Result
+from core.models import Audited
 from installations.models import Installation
 from riskcalc.ensemble import Ensemble, join
 from simulation.coastal.models import CoastalPoint
@@ -21,17 +21,27 @@ from simulation.metocean import selectors as metocean
 from simulation.response import selectors as plans
 from simulation.response.models import PlanResource
 from simulation.studies import runs
+from simulation.studies._types import (
+    DriftInputs,
+    DriftOutput,
+    DriftPart,
+    DriftResult,
+    DriftStatus,
+)
 from simulation.studies.models import Study
 from simulation.studies.setup import Setup
-from spills.budgets import selectors as spills
 from spills.budgets.models import BudgetSet
 from spills.budgets.runs import RUN, SEA_COMPARTMENTS, Runs, checksum
+from spills.budgets.selectors import loaded_sets, same_basis
 from spills.budgets.services import store_budget_set
 from spills.budgets.simulated import Found, Simulated, Simulator, simulators
 from spills.oils.models import Oil
 from spills.scenarios.models import Scenario
 
-DRIFT = {False: "drift-without-response", True: "drift-with-response"}
+DRIFT = {
+    False: CalculationName[DriftInputs, DriftOutput]("drift-without-response"),
+    True: CalculationName[DriftInputs, DriftOutput]("drift-with-response"),
+}
 
 
 def _setup(scenario: Scenario) -> Setup:
@@ -45,7 +55,7 @@ def _setup(scenario: Scenario) -> Setup:
 
 def simulated_scenarios() -> QuerySet[Scenario]:
     """Those in force that have no current budgets from a file."""
-    from_files = spills.loaded_sets().filter(spills.same_basis(), scenario=OuterRef("pk"))
+    from_files = loaded_sets().filter(same_basis(), scenario=OuterRef("pk"))
     found: QuerySet[Scenario] = Scenario.objects.active().filter(~Exists(from_files), installation__retired=False)
     return found
 
@@ -59,7 +69,7 @@ def _budgets(ensemble: Ensemble) -> Runs:
 
 
 @register
-class WithoutResponse(SplitCalculation[Scenario]):
+class WithoutResponse(SplitCalculation[Scenario, DriftInputs, DriftOutput, DriftPart]):
     name = DRIFT[False]
     title = "Drift without response"
     methods = (riskcalc.drift, riskcalc.ensemble, riskcalc.metocean, riskcalc.oils, riskcalc.starts)
@@ -82,17 +92,17 @@ class WithoutResponse(SplitCalculation[Scenario]):
         found = simulated_scenarios().filter(installation__study__retired=False)
         return found.prefetch_related("oil", Prefetch("installation", sites))
 
-    def inputs(self, subject: Scenario) -> dict[str, Any]:
+    def inputs(self, subject: Scenario) -> DriftInputs:
         return _setup(subject).inputs(subject, with_response=self.response)
 
-    def parts(self, inputs: dict[str, Any]) -> list[dict[str, Any]]:
+    def parts(self, inputs: DriftInputs) -> list[DriftPart]:
         work = runs.work(inputs)
         return [{"inputs": inputs, "times_s": batch, "weight": work * len(batch)} for batch in runs.batches(inputs)]
 
-    def compute_part(self, spec: dict[str, Any]) -> bytes:
+    def compute_part(self, spec: DriftPart) -> bytes:
         return runs.simulate(spec["inputs"], spec["times_s"]).to_bytes()
 
-    def combine(self, inputs: dict[str, Any], outputs: Iterator[bytes]) -> dict[str, Any]:
+    def combine(self, inputs: DriftInputs, outputs: Iterator[bytes]) -> DriftOutput:
         ensemble = join(map(Ensemble.from_bytes, outputs))
         return {
             "ensemble": blobs.keep(ensemble.to_bytes()),
@@ -101,7 +111,7 @@ class WithoutResponse(SplitCalculation[Scenario]):
             "particle_steps": int(ensemble.particle_steps.sum()),
         }
 
-    def store(self, subject: Scenario, result: Result) -> None:
+    def store(self, subject: Scenario, result: DriftResult) -> None:
         store_budget_set(
             scenario=subject,
             response=self.response,
@@ -130,14 +140,14 @@ class WithResponse(WithoutResponse):
         )
 
 
-def drift_statuses(scenario_ids: Collection[int]) -> dict[tuple[int, bool], Status]:
+def drift_statuses(scenario_ids: Collection[int]) -> dict[tuple[int, bool], DriftStatus]:
     """By scenario and response."""
     return {
         (pk, responds): found for responds, name in DRIFT.items() for pk, found in statuses(name, scenario_ids).items()
     }
 
 
-def simulated_state(status: Status) -> Simulated:
+def simulated_state(status: DriftStatus) -> Simulated:
     if status.state is State.FAILED:
         return Simulated(problem=f"failed: {status.error}")
     if status.state is State.CANCELLED:

@@ -65,7 +65,7 @@ class Figures:
     def titled(self, what: str) -> str:
         which = self.codes[0] if len(self.members) == 1 else f"{len(self.members)} scenarios"
         response = "with" if self.first.response else "without"
-        return f"{what}: {which}, {response} response" + " (generated weather)" * self.generated_weather
+        return f"{what}: {which}, {response} response" + (" (generated weather)" if self.generated_weather else "")
 
     @cached_property
     def _weights(self) -> NDArray[np.float64]:
@@ -202,5 +202,5 @@ class Comparison:
             Series(label, side.sea_labels, side.sea_means_t)
             for label, side in (("Without response", self.without), ("With response", self.with_response))
         ]
-        title = "Response benefit" + " (generated weather)" * self.without.generated_weather
+        title = "Response benefit (generated weather)" if self.without.generated_weather else "Response benefit"
         return Chart("bar", title, "", "Mean mass per spill (t)", series)

@@ -6,17 +6,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
 
-from core.calculations import State, Status
+from core.calculations import State
 from core.calculations.status import PART_LEASE
 from core.db import leased, snapshot
 from core.errors import InputError
 from core.files import blobs
-from core.models import Part, Result
+from core.models import Part
 from core.text import fold, suggestion
 from installations.models import Installation
 from riskcalc.drift.inputs import Grid
 from riskcalc.ensemble import Ensemble
 from simulation.studies import runs
+from simulation.studies._types import (
+    DriftResult,
+    DriftStatus,
+)
 from simulation.studies.calculations import DRIFT, drift_statuses, simulated_state
 from simulation.studies.models import Study
 from simulation.studies.setup import Setup
@@ -37,7 +41,7 @@ class Finished:
 
     scenario: Scenario
     response: bool
-    result: Result
+    result: DriftResult
     state: Simulated
 
     @cached_property
@@ -59,17 +63,17 @@ class Progress:
 
     study: Study
     scenarios: list[Scenario]  # All that are in force, simulated or not.
-    statuses: dict[tuple[int, bool], Status]  # By scenario and response, in the order of the codes.
+    statuses: dict[tuple[int, bool], DriftStatus]  # By scenario and response, in the order of the codes.
 
-    def having(self, *states: State) -> list[Status]:
+    def having(self, *states: State) -> list[DriftStatus]:
         return [status for status in self.statuses.values() if status.state in states]
 
     @property
-    def pending(self) -> list[Status]:
+    def pending(self) -> list[DriftStatus]:
         return self.having(*PENDING)
 
     @property
-    def stopped(self) -> list[Status]:
+    def stopped(self) -> list[DriftStatus]:
         """What another attempt may finish. Inputs that cannot be read need correcting instead."""
         return [status for status in self.having(State.FAILED, State.CANCELLED) if status.fingerprint]
 

@@ -4,22 +4,33 @@ import math
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
-from typing import Any
 
 from core.errors import InputError
 from riskcalc import starts
 from riskcalc.drift.inputs import Environment, Settings, Spill
 from riskcalc.metocean import Box, Coverage
 from riskcalc.metocean.coverage import moment
+from simulation._oil import drift_oil
+from simulation._types import DriftOil
 from simulation.coastal import points
 from simulation.coastal.models import CoastalPoint
 from simulation.metocean import selectors as metocean
 from simulation.metocean.models import MetoceanDataset
 from simulation.response import selectors as response
+from simulation.response._types import (
+    PlanSpec,
+)
 from simulation.response.models import Plan
 from simulation.studies import runs
+from simulation.studies._types import (
+    DriftInputs,
+    DriftSettings,
+    SpillInputs,
+    StartDates,
+    StudyInputs,
+    StudyPoints,
+)
 from simulation.studies.models import Study
-from spills.oils.selectors import oil_spec
 from spills.scenarios.models import Release, Scenario
 
 MAX_RUN_WORK = 2e9  # Particle-steps: a few minutes, in which a run cannot be cancelled.
@@ -50,8 +61,8 @@ class Setup:
 
     def __init__(self, study: Study, plan: Plan | None = None) -> None:
         self.study, self.site, self._plan = study, study.installation, plan
-        self._oils: dict[int, dict[str, Any]] = {}
-        self._tiers: dict[int | None, dict[str, Any] | None] = {}
+        self._oils: dict[int, DriftOil] = {}
+        self._tiers: dict[int | None, PlanSpec | None] = {}
         self._covered_h = -1.0
 
     @property
@@ -69,7 +80,7 @@ class Setup:
         return [notice for source in sources if source for notice in source.notices]
 
     @property
-    def starts(self) -> dict[str, int]:
+    def starts(self) -> StartDates:
         end_s = _midnight_s(self.study.period_end) + starts.DAY_S
         return {"first_s": _midnight_s(self.study.period_start), "end_s": end_s, "count": self.study.starts}
 
@@ -106,17 +117,19 @@ class Setup:
         return points.within([Box.around(site.latitude, site.longitude, self.study.domain_km)], site.operator_id)
 
     @cached_property
-    def _shared(self) -> dict[str, Any]:
+    def _shared(self) -> StudyInputs:
         study, site = self.study, self.site
         box = Box.around(site.latitude, site.longitude, study.domain_km)
-        layers: dict[str, Any] = {"coastline": study.coastline, "depth_grid": study.depth_grid}
+        near: StudyPoints = {"points": points.circles(self.points)} if self.points else {}
         return {
-            **({"points": points.circles(self.points)} if self.points else {}),
+            **near,
             "seed": study.seed,
             "starts": self.starts,
             "wind": metocean.forcing_spec(study.wind, "wind"),
-            "current": study.current and metocean.forcing_spec(study.current, "current"),
-            "terrain": metocean.terrain_spec(box, depth_m=site.water_depth_m or None, **layers),
+            "current": metocean.forcing_spec(study.current, "current") if study.current else None,
+            "terrain": metocean.terrain_spec(
+                box, coastline=study.coastline, depth_grid=study.depth_grid, depth_m=site.water_depth_m or None
+            ),
             "cells_across": math.ceil(2 * study.domain_km / study.map_cell_km),
             "sea": {
                 "sea_temperature_c": self._given("sea_temperature_c"),
@@ -129,22 +142,22 @@ class Setup:
         value: float | None = getattr(self.study, name)
         return ASSUMED[name][1] if value is None else value
 
-    def _oil(self, scenario: Scenario) -> dict[str, Any]:
+    def _oil(self, scenario: Scenario) -> DriftOil:
         if scenario.oil_id not in self._oils:
-            self._oils[scenario.oil_id] = oil_spec(scenario.oil)
+            self._oils[scenario.oil_id] = drift_oil(scenario.oil)
         return self._oils[scenario.oil_id]
 
     @cached_property
     def plan(self) -> Plan | None:
         return self._plan or response.plan_in_force(self.site)
 
-    def _tier(self, tier: int | None) -> dict[str, Any] | None:
+    def _tier(self, tier: int | None) -> PlanSpec | None:
         if tier not in self._tiers:
             self._tiers[tier] = response.plan_spec(self.site, tier, self.plan)
         return self._tiers[tier]
 
-    def spill(self, scenario: Scenario) -> dict[str, Any]:
-        found = {
+    def spill(self, scenario: Scenario) -> SpillInputs:
+        found: SpillInputs = {
             "latitude": self.site.latitude,
             "longitude": self.site.longitude,
             "mass_t": scenario.released_t,
@@ -155,9 +168,9 @@ class Setup:
             return found
         if not self.site.water_depth_m:
             raise InputError(f"A subsea release needs the water depth of {self.site}. Enter it on the installation.")
-        return found | {"depth_m": self.site.water_depth_m, "outlet_diameter_m": self._given("outlet_diameter_m")}
+        return {**found, "depth_m": self.site.water_depth_m, "outlet_diameter_m": self._given("outlet_diameter_m")}
 
-    def settings(self, scenario: Scenario) -> dict[str, Any]:
+    def settings(self, scenario: Scenario) -> DriftSettings:
         study = self.study
         return {
             "hours": self.hours(scenario.duration_h),
@@ -179,7 +192,7 @@ class Setup:
                     "Take fewer particles or start dates, or a longer step."
                 )
 
-    def inputs(self, scenario: Scenario, *, with_response: bool) -> dict[str, Any]:
+    def inputs(self, scenario: Scenario, *, with_response: bool) -> DriftInputs:
         """All that the runs depend on, and no frequency, category or description."""
         used = {name: getattr(self.study, name) for name in ("wind", "current", "coastline", "depth_grid")}
         metocean.require_usable(self.site.operator_id, **used)
@@ -187,10 +200,11 @@ class Setup:
         Settings(**settings)  # Refuses a release that lasts too long.
         self.require_size(scenario)
         self.require_coverage(settings["hours"])
-        return self._shared | {
+        return {
+            **self._shared,
             "spill": spill,
             "settings": settings,
-            "oil": self._oil(scenario) | {"assumed": []},
+            "oil": {**self._oil(scenario), "assumed": []},
             "plan": self._tier(scenario.tier) if with_response else None,
         }
 

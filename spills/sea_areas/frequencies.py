@@ -1,19 +1,24 @@
 """The two ways in which shipping gives a spill scenario its frequency."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from core.calculations import require
 from core.errors import InputError
-from core.models import Result
 from core.text import fold, suggestion
 from installations.models import Installation
 from riskcalc.shipping.outflow.spills import SIZE_CLASSES, SUBSTANCES, Sources
 from shipping.parameters.models import ShippingScenario
 from shipping.risk import baseline, selectors
+from shipping.risk._types import (
+    ShipSpillsResult,
+)
 from shipping.risk.calculations import SHIP_SPILLS
+from shipping.sites._types import (
+    ImpactOutput,
+)
 from shipping.sites.assessment import NOT_ASSESSED, impact_notices
 from shipping.sites.calculations import SHIP_IMPACT
 from shipping.sites.models import ShipExposure
@@ -65,7 +70,7 @@ def impact_choice(scenario: Scenario) -> tuple[list[str], list[int]]:
     return causes or list(IMPACT_CAUSES), sorted(sizes or SIZE_CLASSES)
 
 
-def _impact(scenario: Scenario, output: dict[str, Any]) -> Frequency:
+def _impact(scenario: Scenario, output: ImpactOutput) -> Frequency:
     causes, sizes = impact_choice(scenario)
     rows = [row for row in Sources.from_data(output["sources"]) if row.cause in causes]
     if not rows:
@@ -80,7 +85,7 @@ def _impact(scenario: Scenario, output: dict[str, Any]) -> Frequency:
 
 
 def _read_impacts(scenarios: Sequence[Scenario]) -> dict[int, Frequency]:
-    outputs: dict[int, dict[str, Any]] = {}
+    outputs: dict[int, ImpactOutput] = {}
     for scenario in scenarios:
         if scenario.installation_id not in outputs:
             installation: Installation | None = exposed_installations().filter(pk=scenario.installation_id).first()
@@ -100,10 +105,10 @@ def located(sources: Sources, location: str) -> Sources:
     return found
 
 
-def _location_notices(result: Result, here: Sources, followed: Sequence[Cell]) -> list[str]:
+def _location_notices(result: ShipSpillsResult, here: Sources, followed: Sequence[Cell]) -> list[str]:
     output, name = result.output, here.location[0]
     on_traffic = any(cause not in selectors.SITE_CAUSES for cause in here.cause)
-    found = [selectors.ILLUSTRATIVE] * (output["illustrative"] and on_traffic)
+    found = [selectors.ILLUSTRATIVE] if output["illustrative"] and on_traffic else []
     if name in output["sites_without_traffic"]:
         found.append(f"Passing vessels are not assessed at {name}: {NOT_ASSESSED}.")
     if name in output["sites_off_lanes"]:
@@ -115,7 +120,9 @@ def _location_notices(result: Result, here: Sources, followed: Sequence[Cell]) -
         left[cell.place] = 0
     if count := np.count_nonzero(left):
         found.append(f"No scenario here follows {count} of the substances and size classes that are spilled at {name}.")
-    return found + selectors.calibration_notices(output) * on_traffic
+    if on_traffic:
+        found += selectors.calibration_notices(output)
+    return found
 
 
 def _read_locations(scenarios: Sequence[Scenario]) -> dict[int, Frequency]:

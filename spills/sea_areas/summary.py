@@ -12,7 +12,6 @@ from core.access import Actor
 from core.calculations import Status
 from core.drawing.charts import COMPARTMENT_COLOURS, Chart, Series
 from core.drawing.maps import Map
-from core.models import Result
 from installations import areas
 from installations.models import SeaArea
 from riskcalc.indexes import risk_curve
@@ -21,6 +20,11 @@ from riskcalc.shipping.outflow.spills import Array, Sources
 from shipping.parameters import selectors as parameters
 from shipping.parameters.models import ShippingScenario
 from shipping.risk import selectors
+from shipping.risk._types import (
+    HistoryStatus,
+    ShipSpillsResult,
+    ShipSpillsStatus,
+)
 from shipping.risk.calculations import MODEL_HISTORY, SHIP_SPILLS
 from shipping.risk.lines import LARGE_CLASS, Line, grouped, label
 from shipping.risk.maps import risk_map
@@ -52,15 +56,15 @@ class Summary:
         return self.area.name if self.area else EVERYWHERE
 
     @cached_property
-    def _scenarios(self) -> dict[int, Status]:
+    def _scenarios(self) -> dict[int, ShipSpillsStatus]:
         return calculations.statuses(SHIP_SPILLS)
 
     @property
-    def status(self) -> Status:
+    def status(self) -> ShipSpillsStatus:
         return self._scenarios[self.scenario.pk]
 
     @cached_property
-    def _history(self) -> list[Status]:
+    def _history(self) -> list[HistoryStatus]:
         """Of the area; for all waters, of the largest area."""
         area = self.area or max(areas.outlined(), key=lambda each: areas.polygon(each.outline).area, default=None)
         return list(calculations.statuses(MODEL_HISTORY, [area]).values()) if area else []
@@ -75,7 +79,7 @@ class Summary:
         return [*self._scenarios.values(), *self._history, *self._installations]
 
     @property
-    def result(self) -> Result:
+    def result(self) -> ShipSpillsResult:
         assert self.status.latest
         return self.status.latest
 
@@ -165,9 +169,8 @@ class Summary:
             if (curve := each.curve)
         ]
         generated = any(each.generated_weather for each in self.combined.totals)
-        return Chart(
-            "exceedance", "F(m) of the spills that have budgets" + " (generated weather)" * generated, *AXES, series
-        )
+        title = "F(m) of the spills that have budgets" + (" (generated weather)" if generated else "")
+        return Chart("exceedance", title, *AXES, series)
 
     @cached_property
     def map(self) -> Map:
@@ -182,7 +185,7 @@ class Summary:
         return totals.area_totals(self.sources, self.area, self.actor, self._installations)
 
     @cached_property
-    def side_by_side(self) -> list[tuple[Status, Line | None]]:
+    def side_by_side(self) -> list[tuple[ShipSpillsStatus, Line | None]]:
         """Each scenario, against this one. There is no line for one that is not fresh, or has no source here."""
         found, whole = [], selectors.t_per_year(self.sources)
         for status in self._scenarios.values():
@@ -203,16 +206,17 @@ class Summary:
         if status.result is None:
             return {"status": status}
         output, applied = status.result.output, self.result.output["calibration"]
-        if (observed := output["observed"]) is None:
+        if output["observed"] is None:
             return None
+        observed = output["observed"]
         return {
             "status": status,
             "basis": f"{selectors.BASES[observed['basis']]} of {status.subject}, {year_spans(observed['years'])}",
             "observed": observed,
             "partial": output["partial"],
             "lines": [
-                each
-                | {
+                {
+                    **each,
                     "name": label(each["accident_type"]).replace(" vessel", ", ship-ship"),
                     "applied": applied.get(each["accident_type"]),
                 }

@@ -103,8 +103,10 @@ def without_platforms(ships: Sources, own: dict[Installation, list[ScenarioInput
     replaced = set()
     for installation, scenarios in own.items():
         if name := public.get(fold(installation.name)):
-            kinds = {scenario.frequency_source == IMPACT for scenario in scenarios}
-            causes = [*IMPACT_CAUSES * (True in kinds), *("operation", "aggregated") * (False in kinds)]
+            kinds = {scenario.frequency_source for scenario in scenarios}
+            causes = list(IMPACT_CAUSES) if IMPACT in kinds else []
+            if kinds - {IMPACT}:
+                causes += ["operation", "aggregated"]
             if found := [cause for cause in selectors.at(ships, name).cause if cause in causes]:
                 replaced |= {(name, cause) for cause in found}
                 notices.append(f"{name}: its own scenarios replace the public platform's ({', '.join(found)}).")

@@ -79,7 +79,7 @@ class Command(base.Command):
         add("--windage", Number(), "the share of the wind's speed that moves floating oil", default=Settings.windage)
         add("--diffusivity", Number(), "horizontal, in m2/s", default=Settings.diffusivity_m2_s)
         for name, (words, unit) in SEA.items():
-            deeper = ", or the release's depth if that is more" * (name == "water_depth_m")
+            deeper = ", or the release's depth if that is more" if name == "water_depth_m" else ""
             add(
                 f"--{name.replace('_', '-')}",
                 Number(unit),
@@ -114,7 +114,8 @@ class Command(base.Command):
         if oil is None:
             self.start_database()
             oil = oils.from_register(options["oil"])
-        notices += [f"{oil.name}, assumed: {' '.join(oil.assumed)}"] * bool(oil.assumed)
+        if oil.assumed:
+            notices.append(f"{oil.name}, assumed: {' '.join(oil.assumed)}")
 
         format_ = options["format"] or ("json" if (options["output"] or "").lower().endswith(".json") else "csv")
         picture = base.output_file(options["map"]) if options["map"] else nullcontext()
@@ -179,4 +180,4 @@ def _sea(options: dict[str, Any]) -> tuple[dict[str, float], list[str]]:
             f"The release at {options['depth_m']:g} m lies below the seafloor at {sea['water_depth_m']:g} m."
         )
     assumed = [f"{words} {sea[name]:g} {unit}" for name, (words, unit) in SEA.items() if options[name] is None]
-    return sea, [f"Assumed: {', '.join(assumed)}."] * bool(assumed)
+    return sea, [f"Assumed: {', '.join(assumed)}."] if assumed else []
