@@ -5,10 +5,9 @@ from itertools import islice
 from pathlib import Path
 
 from core.text import suggestion
+from riskregister_compat._errors import InputError
 
-
-class InputError(Exception):
-    """The user's input cannot be used. The message names the cause and, where possible, the fix."""
+__all__ = ["ConflictError", "InputError", "cannot_read"]
 
 
 class ConflictError(InputError):

@@ -5,9 +5,9 @@ import signal
 import sys
 from typing import NoReturn
 
-from core.errors import InputError
-from core.text import printable
 from riskregister import __version__
+from riskregister_compat._errors import InputError
+from riskregister_compat._shadowing import InstalledOnly
 
 
 def main() -> None:
@@ -15,6 +15,11 @@ def main() -> None:
     if arguments in (["--version"], ["version"]):
         print(f"riskregister {__version__}")
         return
+    with InstalledOnly(has_own_settings=any(each.startswith("--settings") for each in arguments)):
+        _run(arguments)
+
+
+def _run(arguments: list[str]) -> None:
     # Not setdefault: the variable may be left over from another Django project. --settings still overrides it.
     os.environ["DJANGO_SETTINGS_MODULE"] = "riskregister.settings"
     try:
@@ -31,6 +36,8 @@ def main() -> None:
     except (InputError, OSError) as error:
         if "--traceback" in arguments:
             raise
+        from core.text import printable  # only now is `core` sure to be ours
+
         _fail(printable(f"Error: {error}"), 1)
 
 

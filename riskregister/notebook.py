@@ -18,7 +18,8 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from core.errors import InputError
+from riskregister_compat._errors import InputError
+from riskregister_compat._shadowing import python_path_for_children
 
 __all__ = ["InputError", "Notice", "table"]
 
@@ -47,16 +48,23 @@ def table(
     Raises InputError for a mistyped table or column, and for results that are out of date unless ``fresh`` is false.
     Notices come as warnings, and stand in ``attrs["notices"]`` beside ``attrs["units"]``.
     """
-    options = ["--described", *["--fresh"] * fresh, *["--retired"] * retired]
+    options = ["--described"]
+    if fresh:
+        options.append("--fresh")
+    if retired:
+        options.append("--retired")
     for column, wanted in {**(where or {}), **more}.items():
         values = list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
         if not values:
             raise InputError(f"The filter on {column} has no values. Leave it out to get all rows.")
         options += [f"--where={column}={_text(each)}" for each in values]
+    environment = os.environ | {"PYTHONPATH": python_path_for_children()}
+    if home:
+        environment["RISKREGISTER_HOME"] = os.fspath(home)
     # In a process of its own, because Django refuses queries inside a notebook's event loop.
     done = subprocess.run(
         [sys.executable, "-P", "-m", "riskregister", "export", *options, "--", name],
-        env=os.environ | ({"RISKREGISTER_HOME": os.fspath(home)} if home else {}),
+        env=environment,
         capture_output=True,
         check=False,
     )

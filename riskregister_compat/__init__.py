@@ -2,8 +2,13 @@
 
 Importing this package installs the hook. Each package with an entry in the table does so in its ``__init__``.
 An old path gives the very same object as the new one, so ``isinstance``, ``except`` and patching work across both.
+
+It also holds what must work beside a user's own ``core.py``: ``_shadowing`` and ``_errors``.
 """
 
+from riskregister_compat import _shadowing  # noqa: F401 (first, so that it protects the imports below)
+
+# isort: split
 import importlib
 import sys
 from collections.abc import Sequence
