@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, Protocol, Self, TypeVar
+from typing import Literal, Protocol
 
 from django.db import models
-
-if TYPE_CHECKING:
-    from core.models.records import Audited
 
 Action = Literal["view", "change"]
 EVERYTHING = models.Q(pk__isnull=False)
@@ -63,20 +60,3 @@ def owned_scope(actor: Actor, action: Action, owner: str) -> models.Q:
 def reference_scope(actor: Actor, action: Action) -> models.Q:
     """Reference data: read by all, written by authorities."""
     return EVERYTHING if action == "view" or actor.role == Role.REVIEWER else NOTHING
-
-
-M = TypeVar("M", bound="Audited")
-
-
-class RestrictedQuerySet(models.QuerySet[M]):
-    def restrict(self, actor: Actor, action: Action = "view") -> Self:
-        """Only the rows that the actor may view or change."""
-        if not getattr(actor, "role", None):  # Signed out.
-            return self.none()
-        if is_administrator(actor):
-            return self.all()
-        return self.filter(self.model.scope(actor, action))
-
-    def active(self) -> Self:
-        """Without retired records."""
-        return self.filter(retired=False)

@@ -104,6 +104,7 @@ NAMES: dict[str, dict[str, str]] = {
         "ExpectedCosts": "controls.costs.result_tables",
         "SeaAreaCosts": "controls.costs.result_tables",
     },
+    "core.access": {"M": "core.models.records", "RestrictedQuerySet": "core.models.records"},
     "core.accounts": {
         "change_own_password": "core.accounts.services",
         "generate_password": "core.accounts.services",
@@ -120,9 +121,16 @@ NAMES: dict[str, dict[str, str]] = {
         "record_tabs": "core.pages.panels",
         "site_context": "core.pages.panels",
     },
-    "reports.annual.period": {
-        "DATED": "reports._released_lists",
+    "core.tables.base": {"table_of": "core.tables.listings"},
+    "core.tables.loading": {
+        "Load": "core.tables.incoming",
+        "MAX_LINES": "core.tables.reporting",
+        "Refused": "core.tables.reporting",
+        "RowChange": "core.tables.reporting",
     },
+    "core.tables.records": {"Incoming": "core.tables.incoming"},
+    "core.tables.writing": {"store_rows": "core.tables.saving"},
+    "reports.annual.period": {"DATED": "reports._released_lists"},
     "reports.overview": {
         "DECISIONS": "reports.overview.report",
         "FROZEN": "reports.overview.report",
@@ -130,9 +138,7 @@ NAMES: dict[str, dict[str, str]] = {
         "received": "reports.overview.report",
         "sheets": "reports.overview.report",
     },
-    "reports.sheets": {
-        "DATED": "reports._released_lists:DATED_SHEETS",
-    },
+    "reports.sheets": {"DATED": "reports._released_lists:DATED_SHEETS"},
     "reports.workbook": {
         "FOR_ALL_IF_EMPTY": "reports._released_lists",
         "IN_USE": "reports._released_lists",
@@ -142,6 +148,14 @@ NAMES: dict[str, dict[str, str]] = {
         "OF_SEA_AREA": "reports._released_lists",
         "OF_SHIPPING": "reports._released_lists",
     },
+    "riskcalc.metocean.files": {
+        "POINT_NOTICE": "riskcalc.metocean.joining",
+        "Reader": "riskcalc.metocean.joining",
+        "SAME_PLACE_KM": "riskcalc.metocean.joining",
+        "mismatch": "riskcalc.metocean.joining",
+    },
+    "riskcalc.metocean.land": {"DEGREE_M": "riskcalc.metocean.fields"},
+    "riskcalc.metocean.sources": {"source": "riskcalc.metocean.opening"},
     "riskregister.views": {"MOST_CHECKED": "riskregister.overview.results"},
     "shipping.sites.tables": {"ShipImpact": "shipping.sites.result_tables"},
     "shipping.sites.views": {"MAX_LEGS": "shipping.sites.summary"},

@@ -19,7 +19,7 @@ from core import tables
 from core.intake import Problem, ReadOptions
 from core.intake.text import quote
 from core.tables import Refused, Table
-from core.tables.loading import MAX_LINES
+from core.tables.reporting import MAX_LINES
 from installations.workbook import loading as workbooks
 
 router = Router(tags=["Loads"])

@@ -10,7 +10,7 @@ from core.errors import InputError
 from core.intake import Problem
 from core.tables import Incoming, Load, RecordTable, Refused
 from core.tables.columns import as_text
-from core.tables.loading import RowChange
+from core.tables.reporting import RowChange
 from core.tables.services import lock_record
 from core.tables.writing import Writer
 from riskcalc import networks

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from core.drawing._content import Content, Limit, Series
 from core.drawing.axes import Axis, category_axis, linear_axis, log_axis, whole_number_axis
-from core.drawing.charts import Chart, Limit, Series
 
 PALETTE = ("#1f4e79", "#e08a1e", "#2a8c82", "#7a2e5c", "#8fb8de", "#55601f", "#d9c25a", "#6e7781")
 # For series without a colour: each colour plain, then each dashed or pale.
@@ -68,7 +68,7 @@ class Plot:
         return any(trace.thinned for trace in self.traces)
 
 
-def lay_out(chart: Chart) -> Plot:
+def lay_out(chart: Content) -> Plot:
     categories = _categories(chart)
     data = [_curve(each) if chart.kind == "exceedance" else _points(each, categories) for each in chart.series]
     stacks = _stack(data) if chart.is_stacked else []
@@ -98,7 +98,7 @@ def lay_out(chart: Chart) -> Plot:
     return Plot(str(chart.title), chart.has_bars, chart.is_stacked, chart.horizontal, x, y, traces, limits, notes)
 
 
-def _categories(chart: Chart) -> dict[str, int] | None:
+def _categories(chart: Content) -> dict[str, int] | None:
     """Each category's position, in order of first mention; None if x is a number."""
     if chart.kind == "exceedance":
         return None
@@ -124,7 +124,7 @@ def _points(series: Series, categories: dict[str, int] | None) -> list[Point]:
     return points
 
 
-def _axes(chart: Chart, categories: dict[str, int] | None, points: Sequence[Point]) -> tuple[Axis, Axis]:
+def _axes(chart: Content, categories: dict[str, int] | None, points: Sequence[Point]) -> tuple[Axis, Axis]:
     xs = [point.x for point in points] + [float(value) for limit in chart.limits for value in limit.x]
     exceedance = chart.kind == "exceedance"
     # The band under a curve's last runs falls by decades, which would squeeze the curve itself.

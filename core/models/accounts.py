@@ -10,9 +10,9 @@ from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from django.db.models.functions import Lower
 
-from core.access import NOTHING, Action, Actor, RestrictedQuerySet, Role, is_administrator
+from core.access import NOTHING, Action, Actor, Role, is_administrator
 from core.accounts.signals import credentials_reset
-from core.models.records import Audited, Record
+from core.models.records import Audited, Record, RestrictedQuerySet
 
 
 class Organisation(Record):

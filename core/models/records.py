@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self, TypeVar
 
 from django.db import models
 from django.db.models.functions import Lower
@@ -13,12 +13,27 @@ from core.access import (
     OPERATOR_WRITERS,
     Action,
     Actor,
-    RestrictedQuerySet,
     Role,
     is_administrator,
     owned_scope,
     reference_scope,
 )
+
+M = TypeVar("M", bound="Audited")
+
+
+class RestrictedQuerySet(models.QuerySet[M]):
+    def restrict(self, actor: Actor, action: Action = "view") -> Self:
+        """Only the rows that the actor may view or change."""
+        if not getattr(actor, "role", None):  # Signed out.
+            return self.none()
+        if is_administrator(actor):
+            return self.all()
+        return self.filter(self.model.scope(actor, action))
+
+    def active(self) -> Self:
+        """Without retired records."""
+        return self.filter(retired=False)
 
 
 class Audited(models.Model):

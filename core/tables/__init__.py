@@ -6,12 +6,14 @@
 - ``Table``: anything else. Give it ``generate``, and ``load`` if it takes files.
 """
 
-from core.tables.base import Row, Rows, Table, register, table, table_of, tables
+from core.tables.base import Row, Rows, Table, register, table, tables
 from core.tables.columns import Field, Reference
-from core.tables.listings import ModelTable
-from core.tables.loading import Load, LoadReport, Refused, load
+from core.tables.incoming import Incoming, Load
+from core.tables.listings import ModelTable, table_of
+from core.tables.loading import load
 from core.tables.query import Filter, Query
-from core.tables.records import Incoming, RecordTable
+from core.tables.records import RecordTable
+from core.tables.reporting import LoadReport, Refused
 from core.tables.results import ResultTable
 
 from core.tables import builtin  # isort: skip

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from core._sending import Sending
 from core.access import Actor
 from core.errors import InputError
-from core.intake import Column, normalise
-from core.models import Audited
-from core.tables.columns import is_input
+from core.intake import Column
+from core.tables._shape import Shape
+from core.tables.incoming import Load
 from core.tables.query import ALL, Query
 from core.text import suggestion
-
-if TYPE_CHECKING:
-    from core.tables.loading import Load
 
 Row = dict[str, Any]  # By column name. "_pk" and "_retired" are set where a row is a record.
 
@@ -71,15 +68,11 @@ def _at_most(rows: Iterable[Row], most: int | None) -> Iterator[Row]:
         raise too_many_rows(most)
 
 
-class Table:
+class Table(Shape):
     """Subclass one of the kinds of table in an app's ``tables.py`` and decorate it with ``@register``."""
 
-    name: ClassVar[str]
-    title: ClassVar[str]
     help: ClassVar[str] = ""
     group: ClassVar[str] = "Register"  # Where the navigation lists it.
-    columns: ClassVar[Sequence[Column]]
-    key: ClassVar[tuple[str, ...]] = ()  # The columns that identify a row.
     filters: ClassVar[tuple[str, ...]] = ()  # The columns that the list page offers to filter on first.
     loadable: ClassVar[bool] = False
     file_help: ClassVar[str] = ""  # For a table that loads files of its own format: which ones. --set then names them.
@@ -88,18 +81,6 @@ class Table:
     needs: ClassVar[str] = ""  # What to load to get rows, where it is not this table and no calculation says so.
     reads_past: ClassVar[bool] = False  # Its rows come from ``audit.as_of``, which no snapshot may enclose.
     sent_to_authority: ClassVar[Sending] = None  # For a table without a model. Never inherited.
-
-    def column(self, name: str) -> Column:
-        for column in self.columns:
-            if normalise(name) in {normalise(known) for known in (column.name, *column.aliases)}:
-                return column
-        names = [column.name for column in self.columns]
-        raise InputError(f'{self.name} has no column "{name}".{suggestion(name, names)} It has: {", ".join(names)}.')
-
-    @property
-    def input_columns(self) -> list[Column]:
-        """The columns that files and forms set."""
-        return [column for column in self.columns if is_input(column)]
 
     def export_columns(self, query: Query) -> Sequence[Column]:
         return self.columns
@@ -160,10 +141,3 @@ def table(name: str) -> Table:
         hint = " A table's name comes before a file's." * ("." in name) + suggestion(wanted, _registry)
         raise InputError(f'There is no table "{name}".{hint} `riskregister tables` lists them.')
     return _registry[wanted]
-
-
-def table_of(model: type[Audited]) -> Table | None:
-    """The first table that lists this model's rows."""
-    from core.tables.listings import ModelTable
-
-    return next((each for each in _registry.values() if isinstance(each, ModelTable) and each.model is model), None)

@@ -8,19 +8,16 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from core.access import Actor
 from core.intake import Problem, Text
 from core.intake.conversions import KEEP_AS_TEXT, THOUSANDFOLD, made_of, may_be_converted, originals
 from core.intake.text import quote
 from core.tables.columns import Reference, path_of
+from core.tables.incoming import Incoming, Load
+from core.tables.writing import Planned, Writer
 from core.text import fold
-
-if TYPE_CHECKING:
-    from core.tables.loading import Load
-    from core.tables.records import Incoming
-    from core.tables.writing import Planned, Writer
 
 Name = tuple[Hashable, str]  # What the name is unique in, and the name.
 _MOST_NOTES = 5

@@ -8,7 +8,7 @@ from django.db.models import F, Q, QuerySet
 from core.access import NOTHING, Actor
 from core.intake import Choice, Column, Raw, Text
 from core.models import Audited, Record
-from core.tables.base import Row, Rows, Table
+from core.tables.base import Row, Rows, Table, tables
 from core.tables.columns import lookup_of
 from core.tables.query import ALL, Filter, Query
 
@@ -85,3 +85,8 @@ class ModelTable(Table):
         for row in QuerysetRows(self.visible(actor).filter(pk=pk), lookups)[:1]:
             return row
         raise self.model.DoesNotExist
+
+
+def table_of(model: type[Audited]) -> Table | None:
+    """The first table that lists this model's rows."""
+    return next((each for each in tables() if isinstance(each, ModelTable) and each.model is model), None)

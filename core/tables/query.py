@@ -6,14 +6,12 @@ import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from core.errors import InputError
 from core.intake import Column, Text, parse_value
+from core.tables._shape import Shape
 from core.text import fold
-
-if TYPE_CHECKING:
-    from core.tables.base import Table
 
 _ORDERINGS = {"gte": operator.ge, "lte": operator.le, "gt": operator.gt, "lt": operator.lt}
 MOST_READ = 100_000  # Generated rows, for one page. Sorting or searching them reads them all.
@@ -47,7 +45,7 @@ class Query:
     @classmethod
     def parse(
         cls,
-        table: Table,
+        table: Shape,
         where: Mapping[str, str] | Iterable[tuple[str, str]] = (),
         *,
         search: str = "",

@@ -3,47 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-import pandas as pd
-
 from core.access import Actor
-from core.intake import Boolean, Column, Parsed, Problem
+from core.intake import Boolean, Column
 from core.models import Record
+from core.tables.incoming import Incoming, Load
 from core.tables.listings import ModelTable
-from core.tables.loading import Load, Refused
 from core.tables.query import Query
+from core.tables.saving import store_rows
 
 RETIRED = Column("retired", Boolean(), required=False, help="Retires or restores the record.")
-
-
-@dataclass
-class Incoming:
-    """One row on its way in."""
-
-    number: int | None  # As the user sees it in the file.
-    values: dict[str, Any]  # By column name; a reference is still a name. A column that is absent stays as it is.
-    extra: dict[str, Any] = field(default_factory=dict)  # Model fields that are no input columns, such as the raw row.
-    problems: list[Problem] = field(default_factory=list)
-
-    @classmethod
-    def from_parsed(cls, parsed: Parsed) -> list[Incoming]:
-        """One per row, with plain Python values and the row's problems."""
-        plain = parsed.values.astype(object).where(parsed.values.notna(), None)
-        rows = {
-            number: cls(int(number), {str(name): _native(value) for name, value in values.items()})
-            for number, values in zip(plain.index, plain.to_dict("records"), strict=True)
-        }
-        if whole_column := [problem for problem in parsed.problems if problem.row not in rows]:
-            raise Refused(whole_column)
-        for problem in parsed.problems:
-            rows[problem.row].problems.append(problem)
-        return list(rows.values())
-
-
-def _native(value: Any) -> Any:
-    return value.to_pydatetime() if isinstance(value, pd.Timestamp) else value
 
 
 class RecordTable(ModelTable):
@@ -76,6 +46,4 @@ class RecordTable(ModelTable):
 
     def store(self, load: Load, rows: list[Incoming], *, tolerant: bool = False) -> None:
         """Create or update by natural key. If ``tolerant``, rows with problems are set aside and the rest stored."""
-        from core.tables.writing import store_rows
-
         store_rows(self, load, rows, tolerant=tolerant)

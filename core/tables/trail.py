@@ -13,9 +13,9 @@ from core.audit.schema import audited_models
 from core.audit.trail import latest_events
 from core.intake import Choice, Column, DateTime, Integer, Raw, Text
 from core.models import AuditEvent, Result
-from core.tables.base import Glimpse, Row, Rows, table_of
+from core.tables.base import Glimpse, Row, Rows
 from core.tables.columns import Field, as_text, lookup_of
-from core.tables.listings import ModelTable, QuerysetRows, condition_of
+from core.tables.listings import ModelTable, QuerysetRows, condition_of, table_of
 from core.tables.query import Query
 
 MOST_BY_TABLE = 3000  # Up to this many of the latest events are found table by table.

@@ -4,8 +4,8 @@ from riskcalc.metocean.coverage import Coverage
 from riskcalc.metocean.fields import Box, Field, MetoceanError, NotCovered, Terrain
 from riskcalc.metocean.generator import Climate, Generated
 from riskcalc.metocean.land import terrain, terrain_from
-from riskcalc.metocean.opening import open_netcdf
-from riskcalc.metocean.sources import Constant, Source, constant, source
+from riskcalc.metocean.opening import open_netcdf, source
+from riskcalc.metocean.sources import Constant, Source, constant
 
 METHOD_VERSION = 1  # Raise it whenever the same arguments would give another result.
 

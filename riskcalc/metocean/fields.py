@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+DEGREE_M = 111_195.0  # Of latitude.
+
 
 class MetoceanError(ValueError):
     """Weather, current, coastline or depth data cannot be used. The message says why."""

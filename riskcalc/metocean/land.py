@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from riskcalc.metocean.fields import Box, MetoceanError, Terrain
+from riskcalc.metocean.fields import DEGREE_M, Box, MetoceanError, Terrain
 from riskcalc.metocean.shores import UNKNOWN
 from riskcalc.metocean.sources import Area, Resolve
 
@@ -22,7 +22,6 @@ Shores = Sequence[tuple["Geometry", int]]  # Polygons in degrees, each with its 
 USUAL_CELLS = 1500  # A side.
 MAX_CELLS = 4000
 FINEST_M, COARSEST_M = 100.0, 1000.0
-DEGREE_M = 111_195.0
 
 
 def terrain(

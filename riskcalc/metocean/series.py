@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from riskcalc.metocean import coverage as cover
 from riskcalc.metocean.fields import Box, MetoceanError
-from riskcalc.metocean.files import FileSource, Reader
+from riskcalc.metocean.joining import Reader, _JoinedSource
 from riskcalc.metocean.lattice import POINT, Lattice
+from riskcalc.metocean.sources import Source
 
 _COLUMNS = {"wind": slice(1, 3), "current": slice(3, 5), "waves": slice(5, 6)}
 
@@ -72,7 +73,7 @@ class Series:
             **timing(times_s, variable),
         }
 
-    def source(self, variable: str, position: Sequence[float] | None = None, notices: Sequence[str] = ()) -> FileSource:
+    def source(self, variable: str, position: Sequence[float] | None = None, notices: Sequence[str] = ()) -> Source:
         """The series as it lies in memory. Its `spec` names the SHA-256 of `pack()`."""
         summary = self.summary(variable, hashlib.sha256(self.pack()).hexdigest(), position, notices)
         return _HeldSource(summary, SeriesReader(self, variable), variable)
@@ -104,7 +105,13 @@ class SeriesReader:
         """Nothing is open."""
 
 
-class _HeldSource(FileSource):
+class _HeldSource(_JoinedSource):
     def __init__(self, summary: dict[str, Any], reader: Reader, variable: str) -> None:
         super().__init__(variable, [summary])
-        self._readers[0] = reader
+        self._held = reader
+
+    def _reader(self, number: int) -> Reader:
+        return self._held
+
+    def _most_nodes(self, time_count: int) -> int:
+        return 1

@@ -1,8 +1,8 @@
-"""What every source of wind or current offers, the simplest of them, and how one is rebuilt from its description."""
+"""What every source of wind or current offers, and the simplest of them."""
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
@@ -77,19 +77,3 @@ def constant(text: str, variable: str) -> Constant | None:
         return Constant(variable, 0.0, 0.0)
     match = _CONSTANT.fullmatch(text)
     return Constant(variable, *(float(part.replace(",", ".")) for part in match.groups())) if match else None
-
-
-def source(spec: Mapping[str, Any], resolve: Resolve = Path) -> Source:
-    """The source that `spec` describes. A file is resolved only when a window first needs it."""
-    match spec.get("kind"):
-        case "constant":
-            return Constant(spec["variable"], spec["speed_m_s"], spec["degrees"])
-        case "generated":
-            from riskcalc.metocean.generator import Climate, Generated
-
-            return Generated(spec["variable"], Climate(**spec["climate"]))
-        case "files":
-            from riskcalc.metocean.files import FileSource
-
-            return FileSource(spec["variable"], spec["files"], resolve, spec.get("reach_km"))
-    raise MetoceanError(f'"{spec.get("kind")}" is no kind of wind or current data.')

@@ -12,7 +12,7 @@ from core.errors import InputError
 from core.intake import Problem
 from core.tables import Load, Refused
 from core.tables.columns import as_text
-from core.tables.loading import RowChange
+from core.tables.reporting import RowChange
 from core.text import fold, suggestion
 from riskcalc.shipping.routes.classes import PROPERTIES
 from riskcalc.shipping.routes.lateral import parse_mixture

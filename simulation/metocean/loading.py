@@ -15,7 +15,8 @@ from core.tables.writing import Writer
 from riskcalc.metocean import land
 from riskcalc.metocean.climatology import tally
 from riskcalc.metocean.coverage import moment, when
-from riskcalc.metocean.files import FileSource, mismatch
+from riskcalc.metocean.files import FileSource
+from riskcalc.metocean.joining import mismatch
 from riskcalc.metocean.netcdf.opening import is_netcdf
 from riskcalc.metocean.series import Series
 from riskcalc.metocean.vectors import VARIABLES

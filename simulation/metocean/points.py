@@ -14,7 +14,7 @@ from core.intake.encoding import as_utf8
 from core.intake.headings import Vocabulary
 from core.intake.text import as_text, normalise, squash
 from riskcalc.metocean.coverage import distance_km
-from riskcalc.metocean.files import SAME_PLACE_KM
+from riskcalc.metocean.joining import SAME_PLACE_KM
 from riskcalc.metocean.series import Series
 from riskcalc.metocean.vectors import FASTEST_M_S, VARIABLES, WIND_HEIGHT_M, components, height_notices, to_10_m
 

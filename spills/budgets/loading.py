@@ -15,8 +15,8 @@ from core.intake import Problem
 from core.tables import Load, Reference, Refused
 from core.tables.columns import as_text
 from core.tables.conversions import doubt, reference_twins
-from core.tables.loading import RowChange
 from core.tables.references import Resolver
+from core.tables.reporting import RowChange
 from installations.tables import INSTALLATION
 from spills.budgets import selectors, services
 from spills.budgets.models import BudgetSet

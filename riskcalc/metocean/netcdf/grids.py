@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from riskcalc.metocean.fields import MetoceanError
-from riskcalc.metocean.land import DEGREE_M
+from riskcalc.metocean.fields import DEGREE_M, MetoceanError
 from riskcalc.metocean.netcdf.opening import MAX_AXIS, attribute, metres, numbers
 
 Floats = NDArray[np.float64]

@@ -5,8 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from riskcalc.metocean.fields import MetoceanError
-from riskcalc.metocean.land import DEGREE_M
+from riskcalc.metocean.fields import DEGREE_M, MetoceanError
 from riskcalc.metocean.lattice import Lattice
 from riskcalc.metocean.netcdf.grids import Grid, Indices
 
