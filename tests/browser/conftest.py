@@ -14,41 +14,33 @@ def register(transactional_db):
 
 
 @pytest.fixture
-def watched(page, live_server):
-    """A tab with nobody signed in. A console error, a breach of the policy or a request elsewhere fails the test."""
-    page.complaints = checks.watch(page.context, live_server.url)
-    yield page
-    assert page.complaints == []
-
-
-@pytest.fixture
-def sign_in(watched):
+def sign_in(page):
     """`sign_in(username)` ends any earlier session, and returns the tab on the overview."""
 
     def enter(username, password=PASSWORD):
-        watched.context.clear_cookies()
-        assert "default-src 'none'" in watched.goto("/sign-in/").headers["content-security-policy"]
-        watched.get_by_label("Username").fill(username)
-        watched.get_by_label("Password").fill(password)
-        with watched.expect_navigation(url="/"):
-            watched.keyboard.press("Enter")
-        return watched
+        page.context.clear_cookies()
+        assert "default-src 'none'" in page.goto("/sign-in/").headers["content-security-policy"]
+        page.get_by_label("Username").fill(username)
+        page.get_by_label("Password").fill(password)
+        with page.expect_navigation(url="/"):
+            page.keyboard.press("Enter")
+        return page
 
     return enter
 
 
 @pytest.fixture
-def check_page(watched):
+def check_page(page):
     """`check_page()`: the open page draws its charts, has no serious axe finding, and fits a phone. Takes a second."""
 
     def check():
-        checks.settle(watched)
-        assert [str(each) for each in checks.axe_findings(watched) if each.is_serious] == [], watched.url
-        size = watched.viewport_size
-        watched.set_viewport_size(checks.NARROW)
-        assert checks.overflow_px(watched) == 0, watched.url
-        watched.set_viewport_size(size)
-        assert watched.complaints == [], watched.url
+        checks.settle(page)
+        assert [str(each) for each in checks.axe_findings(page) if each.is_serious] == [], page.url
+        size = page.viewport_size
+        page.set_viewport_size(checks.NARROW)
+        assert checks.overflow_px(page) == 0, page.url
+        page.set_viewport_size(size)
+        assert page.complaints == [], page.url
 
     return check
 

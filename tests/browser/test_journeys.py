@@ -10,13 +10,13 @@ from playwright.sync_api import expect
 
 from spills.scenarios.models import Scenario
 from tests.pages.support import SCENARIO_HEADER, url
+from tests.support.browser import provoking
 
 
 def risk_panel(page):
     return page.locator("#panel-spills-risk")
 
 
-@pytest.mark.thorough
 def test_an_edit_and_raw_sql_both_reach_the_open_page_and_the_trail(worker, tab, register):
     tab.get_by_role("link", name="Zebra Field").first.click()
     expect(risk_panel(tab)).to_contain_text("12.0")
@@ -52,11 +52,11 @@ def test_an_open_page_admits_staleness_a_lost_server_and_an_expired_session(tab,
     Scenario.objects.update(frequency_per_year=1)
     expect(risk_panel(tab).locator(".badge.stale").first).to_be_visible()
 
-    tab.context.set_offline(True)
-    expect(risk_panel(tab).get_by_text("The server does not answer")).to_be_visible()
-    tab.context.set_offline(False)
-    expect(tab.locator(".disconnected")).to_have_count(0)
-    tab.complaints.clear()
+    with provoking(tab, "ERR_INTERNET_DISCONNECTED", "htmx:afterRequest", "htmx:sendError"):
+        tab.context.set_offline(True)
+        expect(risk_panel(tab).get_by_text("The server does not answer")).to_be_visible()
+        tab.context.set_offline(False)
+        expect(tab.locator(".disconnected")).to_have_count(0)
 
     Session.objects.all().delete()
     expect(tab).to_have_title(re.compile("Sign in"))

@@ -34,8 +34,8 @@ def adduser(name, role, organisation):
 
 
 @pytest.mark.thorough
-def test_from_an_empty_register_to_a_submission(worker, watched, sign_in, check_page):
-    tab, main, checklist = watched, watched.locator("main"), watched.locator("#panel-reports-checklist")
+def test_from_an_empty_register_to_a_submission(worker, page, sign_in, check_page):
+    tab, main, checklist = page, page.locator("main"), page.locator("#panel-reports-checklist")
 
     def follow(name, within=main):
         within.get_by_role("link", name=name, exact=True).first.click()

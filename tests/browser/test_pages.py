@@ -9,14 +9,15 @@ from core import calculations
 from spills.scenarios.models import Scenario
 from tests.factories import load_text
 from tests.pages.support import url
+from tests.support.browser import provoking
 
 OUTLINED = "() => parseFloat(getComputedStyle(document.activeElement).outlineWidth) >= 2"
 
 
-def test_each_main_kind_of_page_is_accessible_and_fits_a_phone(watched, register, sign_in, check_page):
+def test_each_main_kind_of_page_is_accessible_and_fits_a_phone(page, register, sign_in, check_page):
     load_text("criteria", "organisation,name,kind,limit\nZebra Energy,Ten tonnes,expected_mass,10\n")
     calculations.recompute()
-    watched.goto("/sign-in/")
+    page.goto("/sign-in/")
     check_page()
     tab, pk = sign_in(register.editor.username), register.installation.pk
     for address in (url("list", "installations"), url("detail", "installations", pk, tab="scenarios")):
@@ -34,18 +35,19 @@ def test_each_main_kind_of_page_is_accessible_and_fits_a_phone(watched, register
     check_page()
 
 
-def test_the_checks_notice_what_they_are_for(watched):
-    watched.goto("/sign-in/")
-    watched.evaluate("""() => {
+def test_the_checks_notice_what_they_are_for(page):
+    page.goto("/sign-in/")
+    page.evaluate("""() => {
         const image = Object.assign(document.createElement('img'), { src: 'data:image/svg+xml,<svg/>' });
         document.querySelector('main').append(image, Object.assign(document.createElement('div'), { id: 'wide' }));
         Object.assign(document.getElementById('wide').style, { width: '2000px', height: '1px' });
     }""")
-    with watched.expect_console_message(lambda message: "Content Security Policy" in message.text):
-        watched.evaluate("document.querySelector('h1').setAttribute('style', 'color: red')")
-    assert [each.rule for each in checks.axe_findings(watched) if each.is_serious] == ["image-alt"]
-    assert checks.overflow_px(watched) > 700
-    assert "Content Security Policy" in watched.complaints.pop()
+    with provoking(page, "Content Security Policy"), page.expect_console_message():
+        page.evaluate("document.querySelector('h1').setAttribute('style', 'color: red')")
+    assert [each.rule for each in checks.axe_findings(page) if each.is_serious] == ["image-alt"]
+    assert checks.overflow_px(page) > 700
+    with provoking(page, "Planted in a script"), page.expect_event("pageerror"):
+        page.evaluate("setTimeout(() => { throw new Error('Planted in a script') })")
 
 
 def test_the_keyboard_alone_reaches_a_figure_and_its_data(tab, register):

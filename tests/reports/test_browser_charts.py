@@ -22,12 +22,9 @@ def figure(name):
 
 
 @pytest.fixture
-def show(browser):
+def show(new_tab):
     """Opens a page with the given body. Every request is answered here; /NAME gives that chart."""
-    context = browser.new_context(viewport={"width": 800, "height": 600})
-    tab, errors = context.new_page(), []
-    tab.on("pageerror", lambda error: errors.append(error))
-    tab.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    tab = new_tab("http://localhost", viewport={"width": 800, "height": 600})
 
     def open_page(body):
         def answer(route):
@@ -37,15 +34,13 @@ def show(browser):
             headers = {"Content-Type": "text/html; charset=utf-8", "Content-Security-Policy": "default-src 'self'"}
             return route.fulfill(body=figure(path[1:]) if path[1:] in CHARTS else HEAD + body, headers=headers)
 
-        context.route("**/*", answer)
+        tab.context.route("**/*", answer)
         tab.goto("http://localhost/")
         if "<figure" in body:
             tab.wait_for_selector("[data-drawn]")
         return tab
 
-    yield open_page
-    context.close()
-    assert errors == []
+    return open_page
 
 
 def blue(tab):

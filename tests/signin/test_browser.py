@@ -4,6 +4,7 @@ import pytest
 
 from tests.factories import make_user
 from tests.signin.support import totp
+from tests.support.browser import provoking
 
 NEW = "another long phrase"
 
@@ -17,15 +18,14 @@ def test_single_sign_on_a_required_factor_and_a_reset_under_the_real_policy(
     user = make_user(username="analyst")
     user.email = "analyst@example.org"
     user.save()
-    complaints = []
-    page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
 
     def press(name, role="button"):
         with page.expect_navigation():
             page.get_by_role(role, name=name, exact=True).click()
 
     page.goto("/messages/")
-    press("Staff login", "link")
+    with provoking(page, f"A request to another host: {provider.url}/"):
+        press("Staff login", "link")
     assert page.get_by_alt_text("QR code").evaluate("image => image.naturalWidth") > 0
     page.get_by_label("Code", exact=True).fill(totp(page.inner_text("#secret").replace(" ", "")))
     press("Switch on")
@@ -47,4 +47,4 @@ def test_single_sign_on_a_required_factor_and_a_reset_under_the_real_policy(
     press("Sign in")
     page.get_by_label("Code").fill(codes[0])
     press("Sign in")
-    assert page.inner_text("h1") == "Overview" and complaints == []
+    assert page.inner_text("h1") == "Overview"
