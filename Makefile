@@ -3,8 +3,10 @@ BIN := .venv/bin
 EMBEDDED := env -u DATABASE_URL -u CELERY_BROKER_URL
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 MARKS := not thorough
+# The tests keep every core busy, and start many processes that would each compile their modules again.
+PYTEST := $(EMBEDDED) -u PYTHONDONTWRITEBYTECODE OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 
-.PHONY: help setup demo test test-all test-production lint requirements
+.PHONY: help setup engine demo test test-all test-production lint requirements
 
 help:
 	@echo "make demo          load the worked cases, write the PDF and serve (ARGS=--no-serve)"
@@ -22,15 +24,20 @@ setup:
 demo: setup
 	@$(EMBEDDED) $(BIN)/riskregister demo $(ARGS)
 
-test: setup
+# Compiles the drift engine, so that the tests' processes do not each do it.
+engine: setup
+	@$(EMBEDDED) $(BIN)/riskregister drift --lat 50 --lon -25 --oil "Statfjord C" --mass-t 1 --start 2001-03-01 \
+		--hours 1 --wind 8@270 --current 0@0 >/dev/null 2>&1 || echo "The drift engine did not run." >&2
+
+test: engine
 	@sh scripts/system-packages.sh chromium poppler || echo "The tests that need it are skipped." >&2
-	$(EMBEDDED) $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m "$(MARKS)" $(ARGS)
+	$(PYTEST) --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m "$(MARKS)" $(ARGS)
 
 test-all:
-	ACCESS_TABLES=each $(MAKE) test MARKS=
+	$(MAKE) test MARKS=
 
 test-production: setup
-	$(EMBEDDED) $(BIN)/python -m pytest tests/production -m "$(MARKS)" $(ARGS)
+	$(PYTEST) tests/production -m "$(MARKS)" $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -5,7 +5,7 @@ pytest_plugins = [
     "tests.support.database",
     "tests.support.processes",
     "tests.support.browser",
-    "tests.support.collector",
+    "tests.support.interpreter",
 ]
 
 

@@ -7,7 +7,8 @@ showing a table to anyone else always takes a line here, as well as its declarat
 import csv
 import io
 import os
-from functools import cache
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.db import connection
 
@@ -71,13 +72,12 @@ _KINDS = {
 RIGHTS = {name: rights for names, rights in _KINDS.items() for name in names.split()}
 
 # Every table on every route as everyone is 30,000 requests: ACCESS_TABLES=all does that, and ACCESS_TABLES="oils
-# traffic" does it for those. By default only the TYPICAL tables get it all; the others get up to four people on
-# the routes that use `every_table`, and with ACCESS_TABLES=each on those that use `more_tables` too.
-_SETTING = os.environ.get("ACCESS_TABLES", "").split()
-CHOSEN = [name for name in _SETTING if name != "each"]
-TYPICAL = "scenarios oils risk-indexes submissions audit"
-if _SETTING:
-    TYPICAL += " oil-budgets criteria networks spill-frequencies organisations"
+# traffic" does it for those. By default only the TYPICAL tables get it all, and the others get up to four people on
+# the routes that use `every_table`. The thorough test adds what `further_tables` says.
+CHOSEN = os.environ.get("ACCESS_TABLES", "").split()
+TYPICAL = {"scenarios", "oils", "risk-indexes", "submissions", "audit"}
+FURTHER = {"oil-budgets", "criteria", "networks", "spill-frequencies", "organisations"}
+_further = ContextVar("further", default=False)
 FEW = frozenset({"viewer", "editor", "rival editor", "reviewer"})
 CHANGES = {  # Where no guess is valid.
     "risk-owners": lambda _: {"owner": "zebra-approver"},
@@ -106,10 +106,10 @@ def _rights(table):
 class Subject:
     """A table, with one of its rows as the sample."""
 
-    def __init__(self, table):
+    def __init__(self, table, in_full):
         self.table, self.name = table, table.name
         self.readers, self.writers, self.contributors = _rights(table)
-        self.people = ANYONE if CHOSEN or self.name in TYPICAL.split() else FEW
+        self.people = ANYONE if in_full else FEW
         # Such a row comes with a load of another table, and can only be retired.
         fixed = self.name == "metocean-files"
         self.creators = NOBODY if fixed else self.writers
@@ -214,16 +214,36 @@ def _other_values(column, text):
         return [f"{text} 2".strip()]
 
 
-@cache
+@contextmanager
+def further_tables():
+    """Inside, the three lists below hold only what they otherwise leave out.
+
+    That is the FURTHER tables as everyone, and for `more_tables` all the rest too, as up to four people.
+    """
+    token = _further.set(True)
+    try:
+        yield
+    finally:
+        _further.reset(token)
+
+
 def every_table():
     """For the routes on which a table's own code decides what is shown or stored."""
+    if _further.get():
+        return typical_tables()
     named = set(CHOSEN) - {"all"}
-    return [Subject(each) for each in tables.tables() if not named or each.name in named]
+    chosen = [each for each in tables.tables() if not named or each.name in named]
+    return [Subject(each, in_full=bool(CHOSEN) or each.name in TYPICAL) for each in chosen]
 
 
 def typical_tables():
+    if _further.get():
+        return [each for each in more_tables() if each.people == ANYONE]
     return [each for each in every_table() if each.people == ANYONE]
 
 
 def more_tables():
-    return every_table() if _SETTING else typical_tables()
+    if not _further.get():
+        return typical_tables()
+    left_out = [each for each in tables.tables() if not CHOSEN and each.name not in TYPICAL]
+    return [Subject(each, in_full=each.name in FURTHER) for each in left_out]

@@ -16,6 +16,7 @@ from spills.oils.models import Oil
 from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_organisation, make_user
 from tests.pages import rows
+from tests.support.sharing import filled_once
 
 SECRET = "Zebra"  # In every text that belongs to the operator.
 SCENARIO_HEADER = "installation,code,category,oil,release,rate_t_per_day,duration_h,frequency_per_year\n"
@@ -23,6 +24,7 @@ BUDGET_HEADER = "installation,scenario,start,response,surface_t,water_column_t,c
 ACCIDENT_HEADER = "id,year,type,latitude,longitude,quality_flags\n"
 
 
+@filled_once
 def fill_register(*, every_app=True):
     """A new table needs a row here or in `rows`: the tests of every table's pages insist on one."""
     operator = make_organisation("Zebra Energy")

@@ -23,7 +23,7 @@ from tests.support.processes import COMMAND
 
 
 def installed_or_own(new_home, tmp_path):
-    """scripts/check-wheel.sh names an installed package's command."""
+    """.ci/run and scripts/check-wheel.sh name an installed package's command."""
     command = [installed] if (installed := os.environ.get("RISKREGISTER_TEST_COMMAND")) else COMMAND
     options = {"env": os.environ | {"RISKREGISTER_HOME": str(new_home.path)}, "cwd": tmp_path, "text": True}
 
@@ -47,10 +47,9 @@ def test_the_demo_on_a_new_home_computes_in_a_worker_and_can_be_repeated(new_hom
     assert (pdf.parent / "goliat-submission.zip").read_bytes().startswith(b"PK")
     assert (pdf.parent / "baltic-sea-area.pdf").read_bytes().startswith(b"%PDF")
     assert re.findall(r"^  (\w+) +\w{20}$", first.stdout, re.MULTILINE) == Role.values
-    if command == COMMAND:
-        studied = run("study", "--starts", 1, "--particles", 10, "--step-minutes", 60)
-        assert "36 runs are fresh" in studied.stderr
-        assert run("demo", "--no-serve").stdout == first.stdout
+    studied = run("study", "--starts", 1, "--particles", 10, "--step-minutes", 60)
+    assert "36 runs are fresh" in studied.stderr
+    assert run("demo", "--no-serve").stdout == first.stdout
     oils = {row["name"]: row for row in csv.DictReader(run("export", "oils").stdout.splitlines())}
     built_in = {name: (float(row["viscosity_cp"]), float(row["pour_point_c"])) for name, row in oils.items()}
     assert built_in == {"Statfjord C": (21, -3), "Marine diesel": (3.9, -36), "IFO 380": (27300, -6)}
@@ -102,7 +101,7 @@ def test_a_users_own_prudence_is_not_touched(db):
 
 @pytest.mark.thorough
 def test_the_command_writes_a_report_and_serves_from_its_own_files(new_home, tmp_path):
-    """The quick check of an installed package, which CI runs through scripts/check-wheel.sh."""
+    """The quick check of an installed package: `scripts/check-wheel.sh quick`."""
     command, options, run = installed_or_own(new_home, tmp_path)
     cases = Path(demo.__file__).parent / "cases"
     for table in ("installations", "scenarios"):

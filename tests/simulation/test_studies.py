@@ -26,16 +26,19 @@ from spills.scenarios.models import Scenario
 from tests.factories import SYSTEM, export_rows, load_text, make_organisation
 from tests.simulation.study_support import SCENARIOS, edit_study, load_study, make_site, risk_notices
 from tests.spills.cases import edit, index, load_budgets
+from tests.support.sharing import filled_once
 
 pytestmark = pytest.mark.django_db
 
 
 @pytest.fixture
+@filled_once
 def site():
     return make_site()
 
 
 @pytest.fixture
+@filled_once
 def studied(site):
     load_study()
     assert calculations.recompute() == []

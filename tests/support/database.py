@@ -3,14 +3,18 @@
 import os
 import shutil
 import signal
+from importlib import import_module
 
 import pytest
+from django.conf import settings
 from django.db.backends.postgresql.operations import DatabaseOperations
 
 from riskregister import startup
 from riskregister.embedded import Home, Postgres, stop_all
 from riskregister.migrating import quick_if_new
 from riskregister.server import stop_serving
+
+THROW_AWAY = ("fsync = off", "full_page_writes = off")
 
 
 def pytest_configure():
@@ -33,7 +37,8 @@ def django_db_modify_db_settings():
     startup.start_services()
     postgres = Postgres(startup.current_home())
     with postgres.connect("postgres") as connection:
-        connection.execute("ALTER SYSTEM SET fsync = off")
+        for setting in THROW_AWAY:
+            connection.execute(f"ALTER SYSTEM SET {setting}")
         connection.execute("SELECT pg_reload_conf()")
 
 
@@ -42,6 +47,8 @@ def django_db_setup(request, django_db_modify_db_settings, django_db_blocker):
     """Makes the flush after a transactional test return to what the migrations left, built-in rows included."""
     with django_db_blocker.unblock(), quick_if_new():
         request.getfixturevalue("django_db_setup")  # pytest-django's
+    # Else the first request would import the views, and they would keep whatever that test had patched.
+    import_module(settings.ROOT_URLCONF)
     empty, restore = [], []
     with Postgres(startup.current_home()).connect() as connection:
         connection.execute("CREATE SCHEMA migrated")

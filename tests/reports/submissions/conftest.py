@@ -2,6 +2,9 @@ import pytest
 
 from reports.submissions import freezing
 from tests.reports.submissions.support import Desk
+from tests.support.sharing import filled_once
+
+_new_desk = filled_once(Desk)
 
 
 @pytest.fixture
@@ -19,4 +22,4 @@ def packed(monkeypatch):
 
 @pytest.fixture
 def desk(db, packed):
-    return Desk()
+    return _new_desk()
