@@ -3,44 +3,58 @@
 import importlib
 import re
 from contextlib import contextmanager
+from copy import deepcopy
 from unittest import mock
 
 from django.db import connection
 
+from api import selectors
+
 _status = importlib.import_module("core.calculations.status")
-_READ = re.compile(r"[\s(]*SELECT|RELEASE")
+_READ = re.compile(r"[\s(]*SELECT|RELEASE|SET LOCAL statement_timeout")
 
 
-class _Memory(dict):
-    """Emptied by any statement that may write, and by a rollback that undoes one."""
+class _Memory:
+    """`known` holds for the register as it is now: a write starts it anew, and a rollback brings the earlier back."""
 
     def __init__(self):
-        self.writes, self.writes_at = 0, {}
+        self.known, self.known_at = {}, {}
 
     def watch(self, execute, sql, *rest):
         if sql.startswith("SAVEPOINT"):
-            self.writes_at[sql.split()[-1]] = self.writes
+            self.known_at[sql.split()[-1]] = self.known
         elif sql.startswith("ROLLBACK TO"):
-            if self.writes_at.get(sql.split()[-1]) != self.writes:
-                self.clear()
+            self.known = self.known_at.get(sql.split()[-1], {})
         elif not _READ.match(sql) or "search_path" in sql:
-            self.writes += 1
-            self.clear()
+            self.known = {}
         return execute(sql, *rest)
+
+    def recall(self, key, find):
+        known = self.known
+        if key not in known:
+            known[key] = find()
+        return known[key]
 
 
 @contextmanager
 def remembered_statuses():
-    """Judging a result reads all its inputs, and is not told who asks. Inside a transaction, it is done once."""
-    memory, read = _Memory(), _status._read
+    """Judging a result reads all its inputs, and is not told who asks. Inside a transaction, it is done once.
+
+    So is finding the token of a secret.
+    """
+    memory, read, token_with = _Memory(), _status._read, selectors.token_with
 
     def remembering(name, pks):
         if _status.readings.get() is not None:  # A trace learns from the reading itself.
             return read(name, pks)
-        key = name, None if pks is None else frozenset(pks)
-        if key not in memory:
-            memory[key] = read(name, pks)
-        return dict(memory[key])
+        return dict(memory.recall((name, None if pks is None else frozenset(pks)), lambda: read(name, pks)))
 
-    with connection.execute_wrapper(memory.watch), mock.patch.object(_status, "_read", remembering):
+    def remembering_token(secret):
+        return deepcopy(memory.recall(secret, lambda: token_with(secret)))
+
+    with (
+        connection.execute_wrapper(memory.watch),
+        mock.patch.object(_status, "_read", remembering),
+        mock.patch.object(selectors, "token_with", remembering_token),
+    ):
         yield
