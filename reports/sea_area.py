@@ -9,7 +9,7 @@ from django.db.models import Q
 from accidents.selectors import WATCHES as HISTORY
 from controls.costs.areas import area_cost
 from controls.costs.calculations import EXPECTED_COST
-from controls.options.models import AREA_RANKING
+from controls.options._names import AREA_RANKING
 from core import audit, calculations
 from core.access import Actor
 from core.calculations import State

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from controls.costs import pricing, selectors, summary
+from controls.costs._types import ShownFunction
 from controls.costs.calculations import EXPECTED_COST
 from core import calculations
 from core.access import Actor
@@ -10,6 +11,8 @@ from core.calculations import Status
 from core.errors import InputError
 from installations.models import SeaArea
 from shipping.risk import selectors as shipping
+from shipping.risk._types import ShipSpillsStatus
+from spills.risk._types import RiskStatus
 from spills.risk.indexes import groups
 from spills.sea_areas import totals
 from spills.sea_areas.frequencies import LOCATION
@@ -28,7 +31,7 @@ class AreaCost:
         return summary.total(part[2] for part in self.parts)
 
     @property
-    def functions(self) -> list[dict[str, object]]:
+    def functions(self) -> list[ShownFunction]:
         return summary.described(pricing.distinct(self.used))
 
     @property
@@ -42,9 +45,9 @@ class AreaCost:
         self.notices.append(f"Left out, so the total is too low: {what}. {error or 'It is being computed.'}")
 
 
-def area_cost(ships: Status | None, area: SeaArea | None, actor: Actor) -> AreaCost:
+def area_cost(ships: ShipSpillsStatus | None, area: SeaArea | None, actor: Actor) -> AreaCost:
     """``ships`` is a shipping scenario's status. As in the area's indexes, no spill counts twice."""
-    indexes = totals.installation_statuses(area, actor)
+    indexes: list[RiskStatus] = totals.installation_statuses(area, actor)
     costs = calculations.statuses(EXPECTED_COST, [each.subject for each in indexes])
     found, own = AreaCost([*filter(None, [ships]), *costs.values()]), {}
     for status in indexes:

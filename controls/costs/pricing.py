@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from controls.costs._types import CostInputs, FrozenFunction, shape_of
 from core.errors import InputError
 from installations import areas
 from installations.models import SeaArea
@@ -17,8 +17,8 @@ from spills.budgets.runs import SEA_COMPARTMENTS, Runs
 from spills.risk.indexes import RELEASED, ScenarioInput
 
 TOTAL, PARTS = "total", ("cleanup", "damage")
-Inputs = Mapping[str, Any]  # From ``selectors.cost_inputs``.
-Function = Mapping[str, Any]
+Inputs = CostInputs  # From ``selectors.cost_inputs``.
+Function = FrozenFunction
 PUBLISHED: Function = {
     "name": "Published default",
     "own": False,
@@ -27,7 +27,7 @@ PUBLISHED: Function = {
     "oil": "",
     "substance": "",
     "compartment": RELEASED,
-    "function": DEFAULT.to_dict(),
+    "function": shape_of(DEFAULT),
     "currency": "USD",
     "price_year": None,
     "factor": 1.0,
@@ -81,12 +81,13 @@ class Cost:
 def distinct(functions: Iterable[Function]) -> list[Function]:
     found: list[Function] = []
     for each in functions:
-        found += [each] * (each not in found)
+        if each not in found:
+            found.append(each)
     return found
 
 
 def title(function: Function) -> str:
-    return str(function["name"]) + " (own)" * bool(function["own"])
+    return f"{function['name']} (own)" if function["own"] else function["name"]
 
 
 def areas_at(inputs: Inputs, latitudes: ArrayLike, longitudes: ArrayLike) -> list[tuple[str, ...]]:
@@ -153,13 +154,13 @@ def cost_of(spills: Iterable[Spill], inputs: Inputs) -> Cost:
 
 def _some(labels: Sequence[str]) -> str:
     names = list(dict.fromkeys(label or "a spill" for label in labels))
-    return ", ".join(names[:8]) + f" and {len(names) - 8} more" * (len(names) > 8)
+    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
 
 
 def price_notices(functions: Iterable[Function]) -> list[str]:
     years = sorted({str(each["usd_year"] or "an unstated year (the published default)") for each in functions})
     advice = "Bring them to one year in cost-conversions, and store a function in place of the default."
-    return [f"Prices of different years are mixed unconverted: {', '.join(years)}. {advice}"] * (len(years) > 1)
+    return [f"Prices of different years are mixed unconverted: {', '.join(years)}. {advice}"] if len(years) > 1 else []
 
 
 def scenario_spill(scenario: ScenarioInput, oil: str, runs: Mapping[str, Runs], response: str = "no") -> Spill:

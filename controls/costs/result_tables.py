@@ -1,17 +1,17 @@
 """The expected costs of installations and of sea areas."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from controls.costs import pricing, summary
+from controls.costs._types import CostResult
 from controls.costs.areas import area_cost
 from controls.costs.calculations import EXPECTED_COST
 from core import calculations
 from core._sending import OfInstallation, OfSeaArea
 from core.access import Actor
 from core.intake import Boolean, Choice, Column, Number, Raw, Text
-from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
+from installations.models import Installation
 from shipping.risk.tables import AREA, SCENARIO, ShipTable, places
 from spills.risk.indexes import COMPARTMENTS, RESPONSES
 from spills.scenarios.models import TOTAL
@@ -20,6 +20,13 @@ from spills.sea_areas.totals import installations_in
 COMPONENTS = Choice((pricing.TOTAL, *pricing.PARTS), {"clean_up": "cleanup"})
 EXPECTED = Column("expected_usd_per_year", Number(unit="USD/year"), required=False, label="Expected cost")
 COMPLETE = Column("complete", Boolean(), help="No if some spills could not be priced, so that the cost is too low.")
+
+
+def _priced_by(functions: list[pricing.Function]) -> Row:
+    return {
+        "cost_function": "; ".join(map(pricing.title, functions)),
+        "price_year": " ".join(sorted({str(each["usd_year"] or "unstated") for each in functions})),
+    }
 
 
 @register
@@ -45,27 +52,34 @@ class ExpectedCosts(ResultTable):
         COMPLETE,
     )
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterator[Row]:
+    def result_rows(self, subject: Installation, result: CostResult, query: Query) -> Iterator[Row]:
         for response, case in result.output.items():
             lines = summary.lines(case)
-            whole = {"scenario": TOTAL, "usd_per_year": summary.total(each["usd_per_year"] for each in lines)}
-            for line in [whole, *lines]:
-                function = line.get("function")
-                used = [function] if function else case["functions"]
+            yield {
+                "scenario": TOTAL,
+                "response": response,
+                "component": pricing.TOTAL,
+                "compartment": None,
+                "expected_usd_per_year": summary.total(each["usd_per_year"] for each in lines),
+                "frequency_per_year": None,
+                "usd_per_spill": None,
+                **_priced_by(case["functions"]),
+                "complete": case["complete"],
+            }
+            for line in lines:
                 yield {
                     "scenario": line["scenario"],
                     "response": response,
-                    "component": function["component"] if function else pricing.TOTAL,
-                    "compartment": function and function["compartment"],
+                    "component": line["function"]["component"],
+                    "compartment": line["function"]["compartment"],
                     "expected_usd_per_year": line["usd_per_year"],
-                    "frequency_per_year": line.get("frequency_per_year"),
-                    "usd_per_spill": line.get("usd_per_spill"),
-                    "cost_function": "; ".join(map(pricing.title, used)),
-                    "price_year": " ".join(sorted({str(each["usd_year"] or "unstated") for each in used})),
-                    "complete": line["usd_per_year"] is not None if function else case["complete"],
+                    "frequency_per_year": line["frequency_per_year"],
+                    "usd_per_spill": line["usd_per_spill"],
+                    **_priced_by([line["function"]]),
+                    "complete": line["usd_per_year"] is not None,
                 }
 
-    def result_notices(self, subject: Any, result: Result) -> list[str]:
+    def result_notices(self, subject: Installation, result: CostResult) -> list[str]:
         return [f"{subject}: {notice}" for notice in summary.Summary(result).notices]
 
 

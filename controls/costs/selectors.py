@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from controls.costs import pricing
+from controls.costs._types import CostInputs, FrozenFunction, shape_of
 from controls.costs.models import Conversion, SpillCost
+from core._json_rows import json_row
 from core.calculations import shared
 from core.errors import InputError
 from core.intake import Number, parse_value
@@ -41,7 +43,7 @@ def function_of(record: SpillCost) -> CostFunction:
     return CostFunction(record.form, record.coefficient or 0.0, exponent, record.fixed_cost or 0.0, points)
 
 
-def _frozen(record: SpillCost, conversions: Mapping[tuple[str, int], Conversion]) -> dict[str, Any]:
+def _frozen(record: SpillCost, conversions: Mapping[tuple[str, int], Conversion]) -> FrozenFunction:
     currency = record.currency.upper()
     factor, year = 1.0 if currency == "USD" else None, record.price_year
     if rate := conversions.get((currency, year)):
@@ -54,7 +56,7 @@ def _frozen(record: SpillCost, conversions: Mapping[tuple[str, int], Conversion]
         "oil": record.oil.name if record.oil else "",
         "substance": record.substance,
         "compartment": record.compartment,
-        "function": function_of(record).to_dict(),
+        "function": shape_of(function_of(record)),
         "currency": currency,
         "price_year": record.price_year,
         "factor": factor,
@@ -63,7 +65,7 @@ def _frozen(record: SpillCost, conversions: Mapping[tuple[str, int], Conversion]
     }
 
 
-def operator_inputs(operator_id: int | None) -> dict[str, Any]:
+def operator_inputs(operator_id: int | None) -> CostInputs:
     """The shared functions and the operator's own, for no place in particular."""
     every = SpillCost.objects.active().select_related("sea_area", "oil").order_by("pk")
     records = [each for each in shared("costs", lambda: list(every)) if each.operator_id in (None, operator_id)]
@@ -76,14 +78,14 @@ def operator_inputs(operator_id: int | None) -> dict[str, Any]:
     places = sorted({each.sea_area for each in records if each.sea_area}, key=lambda a: (areas.area_km2(a), a.name))
     return {
         "functions": [_frozen(each, conversions) for each in records],
-        "outlines": [[each.name, each.outline] for each in places],
+        "outlines": [json_row(each.name, each.outline) for each in places],
         "here": [],
         "notices": [f'"{each}" is not used: {each.sea_area} is retired or has no outline.' for each in lost],
     }
 
 
-def cost_inputs(subject: Installation | SeaArea | None) -> dict[str, Any]:
-    """JSON for ``model.cost_of``. A sea area, or None for all waters, has the shared functions only."""
+def cost_inputs(subject: Installation | SeaArea | None) -> CostInputs:
+    """JSON for ``pricing.cost_of``. A sea area, or None for all waters, has the shared functions only."""
     if isinstance(subject, Installation):
         inputs = shared(("costs", subject.operator_id), lambda: operator_inputs(subject.operator_id))
         return inputs | {"here": list(pricing.areas_at(inputs, subject.latitude, subject.longitude)[0])}

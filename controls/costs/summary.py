@@ -1,13 +1,12 @@
 """Costs as pages, tables and reports show them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from controls.costs import pricing
+from controls.costs._types import CaseDetails, CostResult, ShownCase, ShownFunction, ShownLine, ShownRow
 from core.formatting import as_entered
-from core.models import Result
 from spills.risk.indexes import RELEASED
 
 
@@ -16,13 +15,13 @@ def formula(function: pricing.Function) -> str:
     if shape["points"]:
         text = "; ".join(f"{as_entered(mass)} t: {as_entered(cost)}" for mass, cost in shape["points"])
     else:
-        power = f"^{shape['exponent']:g}" * (shape["exponent"] != 1)
+        power = f"^{shape['exponent']:g}" if shape["exponent"] != 1 else ""
         text = f"{as_entered(shape['coefficient'])} × tonnes{power}"
-    return f"{as_entered(shape['fixed'])} + " * bool(shape["fixed"]) + text
+    return f"{as_entered(shape['fixed'])} + {text}" if shape["fixed"] else text
 
 
-def described(functions: Iterable[pricing.Function]) -> list[dict[str, Any]]:
-    found = []
+def described(functions: Iterable[pricing.Function]) -> list[ShownFunction]:
+    found: list[ShownFunction] = []
     for each in functions:
         money = f"{each['currency']} of {each['price_year'] or 'an unstated year'}"
         if (each["factor"], each["currency"], each["usd_year"]) != (1, "USD", each["price_year"]):
@@ -40,28 +39,39 @@ def total(values: Iterable[float | None]) -> float | None:
     return math.fsum(known) if known else None
 
 
-def lines(case: Mapping[str, Any]) -> list[dict[str, Any]]:
+def lines(case: CaseDetails) -> list[ShownLine]:
     """Of one response case of a stored result."""
-    return [each | {"function": case["functions"][each["function"]]} for each in case["lines"]]
+    return [
+        {
+            "scenario": each["scenario"],
+            "oil": each["oil"],
+            "frequency_per_year": each["frequency_per_year"],
+            "released_t": each["released_t"],
+            "function": case["functions"][each["function"]],
+            "usd_per_spill": each["usd_per_spill"],
+            "usd_per_year": each["usd_per_year"],
+        }
+        for each in case["lines"]
+    ]
 
 
 @dataclass(frozen=True)
 class Summary:
     """An installation's expected cost."""
 
-    result: Result
+    result: CostResult
 
     @property
-    def without(self) -> dict[str, Any]:
+    def without(self) -> ShownCase:
         return self._case("no")
 
     @property
-    def with_response(self) -> dict[str, Any] | None:
+    def with_response(self) -> ShownCase | None:
         return self._case("yes") if "yes" in self.result.output else None
 
-    def _case(self, response: str) -> dict[str, Any]:
-        case: dict[str, Any] = self.result.output[response]
-        return case | {"usd_per_year": total(each["usd_per_year"] for each in case["lines"])}
+    def _case(self, response: str) -> ShownCase:
+        case = self.result.output[response]
+        return {**case, "usd_per_year": total(each["usd_per_year"] for each in case["lines"])}
 
     @property
     def notices(self) -> list[str]:
@@ -70,14 +80,20 @@ class Summary:
         return [*plain, *(f"With response: {each}" for each in more if each not in plain)]
 
     @property
-    def functions(self) -> list[dict[str, Any]]:
+    def functions(self) -> list[ShownFunction]:
         return described(self.without["functions"])
 
     @property
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[ShownRow]:
         """The dearest first."""
-        whole, rows = self.without["usd_per_year"], lines(self.without)
-        for row, responded in zip(rows, (self.with_response or self.without)["lines"], strict=True):
-            row["share"] = row["usd_per_year"] / whole if whole and row["usd_per_year"] is not None else None
-            row |= {"with_usd_per_year": responded["usd_per_year"], "title": pricing.title(row["function"])}
+        whole = self.without["usd_per_year"]
+        rows: list[ShownRow] = [
+            {
+                **line,
+                "share": line["usd_per_year"] / whole if whole and line["usd_per_year"] is not None else None,
+                "with_usd_per_year": responded["usd_per_year"],
+                "title": pricing.title(line["function"]),
+            }
+            for line, responded in zip(lines(self.without), (self.with_response or self.without)["lines"], strict=True)
+        ]
         return sorted(rows, key=lambda row: -(row["usd_per_year"] or 0))

@@ -12,11 +12,14 @@ from controls.costs.summary import Summary as CostSummary
 from controls.designs.differences import differences
 from core import calculations
 from core.access import Actor
-from core.calculations import Status
+from core.calculations import CalculationName, Status
 from core.drawing.charts import Chart, Series
 from core.formatting import as_entered, significant
+from core.models import Result
+from core.models._contents import Inputs, Output
 from core.tables.columns import as_text
 from installations.models import Installation
+from riskcalc.indexes import RiskCurve
 from spills.budgets.selectors import runs_by_checksum
 from spills.criteria import judging
 from spills.criteria.models import Criterion
@@ -26,7 +29,7 @@ from spills.risk.calculations import RISK_INDEXES
 from spills.risk.indexes import MEASURES, RELEASED_MASS, Measure, groups, stored_indexes
 from spills.risk.summary import measure_label
 
-CALCULATIONS = (RISK_INDEXES, ESCALATION, EXPECTED_COST, ACCEPTANCE)
+CALCULATIONS: tuple[str, ...] = (RISK_INDEXES, ESCALATION, EXPECTED_COST, ACCEPTANCE)
 LARGE_T = (100, 1000, 10_000)
 COLOURS = ("#15181c", "#d9730d")
 Figure = tuple[str, str, str]  # Section, item and unit.
@@ -66,40 +69,47 @@ class Line:
 class Side:
     def __init__(self, installation: Installation) -> None:
         self.installation = installation
-        self.statuses = {name: found for name in CALCULATIONS if (found := calculations.status(name, installation))}
+        self.statuses: dict[str, Status] = {
+            name: found for name in CALCULATIONS if (found := calculations.status(name, installation))
+        }
         self.results = {name: each.result for name, each in self.statuses.items() if each.result}
 
+    def _result(self, name: CalculationName[Inputs, Output]) -> Result[Inputs, Output] | None:
+        return self.results.get(name)
+
     @cached_property
-    def curves(self) -> dict[Measure, Any]:
-        if RISK_INDEXES not in self.results:
+    def curves(self) -> dict[Measure, RiskCurve]:
+        if (risk := self._result(RISK_INDEXES)) is None:
             return {}
-        whole = groups(self.results[RISK_INDEXES].inputs)[0]
+        whole = groups(risk.inputs)[0]
         runs = runs_by_checksum(whole.checksums())
         return {each: curve for each in MEASURES if (curve := whole.curve(each, runs, for_drawing=True))}
 
     def figures(self) -> Iterator[tuple[Figure, Any]]:
-        if result := self.results.get(RISK_INDEXES):
-            indexes = [each for each in stored_indexes(result.output) if each.level == "installation"]
+        if risk := self._result(RISK_INDEXES):
+            indexes = [each for each in stored_indexes(risk.output) if each.level == "installation"]
             yield ("Spills", "Spill frequency", "1/year"), indexes[0].spill_frequency_per_year
-            released = groups(result.inputs)[0].curve(RELEASED_MASS, {})
+            released = groups(risk.inputs)[0].curve(RELEASED_MASS, {})
             for mass_t in LARGE_T:
                 yield ("Spills", f"Frequency of {mass_t:,} t or more", "1/year"), released and released.at(mass_t)
             for each in indexes:
                 # Totals that lack different scenarios get lines of their own, and so no difference.
                 label = measure_label(Measure(each.response, each.compartment))
-                label += f" (lacks {notices.listed(each.missing)})" * bool(each.missing)
+                if each.missing:
+                    label += f" (lacks {notices.listed(each.missing)})"
                 yield ("EXm", label, "t/year"), each.expected_t_per_year
-        if (result := self.results.get(ESCALATION)) and (year := EscalationSummary(result).latest):
+        if (escalation := self._result(ESCALATION)) and (year := EscalationSummary(escalation).latest):
             yield ("Escalation", f"Probability in {year.year}", "per leak"), year.values["probability"]
             yield ("Escalation", f"Frequency in {year.year}", "1/year"), year.values["frequency_per_year"]
-        if result := self.results.get(EXPECTED_COST):
-            cost = CostSummary(result)
+        if priced := self._result(EXPECTED_COST):
+            cost = CostSummary(priced)
             for label, case in (("Expected cost", cost.without), ("Expected cost with response", cost.with_response)):
                 if case:
-                    yield ("Cost", label + " (incomplete)" * (not case["complete"]), "USD/year"), case["usd_per_year"]
+                    item = label if case["complete"] else f"{label} (incomplete)"
+                    yield ("Cost", item, "USD/year"), case["usd_per_year"]
             yield ("Cost", "Cost functions", ""), "; ".join(each["title"] for each in cost.functions)
-        if result := self.results.get(ACCEPTANCE):
-            for verdict in judging.stored(result.output):
+        if acceptance := self._result(ACCEPTANCE):
+            for verdict in judging.stored(acceptance.output):
                 yield ("Criteria", f"{verdict.criterion.title}, set by {verdict.criterion.set_by}", ""), verdict.label
 
     def notices(self) -> list[str]:
@@ -108,12 +118,12 @@ class Side:
             for each in self.statuses.values()
             if not each.fresh
         ]
-        if result := self.results.get(RISK_INDEXES):
-            found += notices.notices(result)
-        if result := self.results.get(ESCALATION):
-            found += EscalationSummary(result).notices
-        if result := self.results.get(EXPECTED_COST):
-            found += CostSummary(result).notices
+        if risk := self._result(RISK_INDEXES):
+            found += notices.notices(risk)
+        if escalation := self._result(ESCALATION):
+            found += EscalationSummary(escalation).notices
+        if priced := self._result(EXPECTED_COST):
+            found += CostSummary(priced).notices
         own = Criterion.objects.active().filter(installation=self.installation)
         found += [f'The criterion "{each}" is set for {self.installation} alone, and judges no other.' for each in own]
         return list(dict.fromkeys(found))

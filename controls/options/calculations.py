@@ -1,7 +1,6 @@
 """The rankings. Drift runs and ship model runs are results of their own, so that a new price repeats neither."""
 
 from dataclasses import replace
-from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -13,16 +12,22 @@ import riskcalc.options
 import riskcalc.reliability
 import riskcalc.shipping
 from controls.costs import selectors as costs
+from controls.costs._types import CostInputs
 from controls.options import drift, installations, sea_areas, selectors
-from controls.options.models import (
-    AREA_RANKING,
-    AREA_RUNS,
-    OPTION_DRIFT,
-    RANKING,
-    AreaOption,
-    ControlOption,
-    Thresholds,
+from controls.options._names import AREA_RANKING, AREA_RUNS, OPTION_DRIFT, RANKING
+from controls.options._types import (
+    AreaRankingInputs,
+    InstallationOption,
+    Limits,
+    MeasureRunsInputs,
+    MeasureRunsOutput,
+    PlanEffect,
+    RankedScenario,
+    RankingInputs,
+    RankingOutput,
 )
+from controls.options.models import AreaOption, ControlOption, Thresholds
+from core._json_rows import json_row
 from core.calculations import Calculation, register, require
 from core.errors import InputError
 from installations.models import Installation, SeaArea
@@ -39,11 +44,12 @@ from spills.scenarios.models import Scenario
 NO_SCENARIOS = "There are no spill scenarios, so only the entered fatalities and other benefits count."
 
 
-def _thresholds(place: selectors.Place) -> dict[str, float]:
-    return {name: each.value for name, each in selectors.thresholds(place).items()}
+def _thresholds(place: selectors.Place) -> Limits:
+    found = selectors.thresholds(place)
+    return {"fatality_usd": found["fatality_usd"].value, "cats_usd_per_t": found["cats_usd_per_t"].value}
 
 
-def _scenario(scenario: ScenarioInput, oil: str, *, with_budgets: bool) -> dict[str, Any]:
+def _scenario(scenario: ScenarioInput, oil: str, *, with_budgets: bool) -> RankedScenario:
     return {
         "code": scenario.code,
         "oil": oil,
@@ -66,8 +72,8 @@ def _notices(scenarios: list[ScenarioInput], *, with_budgets: bool) -> list[str]
     return list(dict.fromkeys(found))
 
 
-def _plan(option: ControlOption, simulated: list[str]) -> dict[str, Any]:
-    found: dict[str, Any] = {"plan": bool(option.response_plan), "plan_problem": "", "runs": {}}
+def _plan(option: ControlOption, simulated: list[str]) -> PlanEffect:
+    found: PlanEffect = {"plan": bool(option.response_plan), "plan_problem": "", "runs": {}}
     if option.response_plan and option.response_plan.retired:
         found["plan_problem"] = "Its response plan is retired, and is not evaluated."
     elif option.response_plan and simulated:
@@ -76,22 +82,29 @@ def _plan(option: ControlOption, simulated: list[str]) -> dict[str, Any]:
     return found
 
 
-def _option(option: ControlOption, scenarios: list[dict[str, Any]], prices: dict[str, Any]) -> dict[str, Any]:
+def _given(value: float | None, option: ControlOption, column: str) -> float:
+    if value is None:
+        raise InputError(f"{option} has no {column}. Give one in control-options.")
+    return value
+
+
+def _option(option: ControlOption, scenarios: list[RankedScenario], prices: CostInputs) -> InstallationOption:
     codes, lost = selectors.match_codes(option.scenarios, [each["code"] for each in scenarios])
     area = option.to_area
     places = [area.name, *(name for name in costs.areas_around(area, prices) if name != area.name)] if area else []
-    return selectors.frozen(option) | {
+    return {
+        **selectors.frozen(option),
         "codes": codes,
         "lost": lost,
-        "pfd": [option.barrier, option.pfd] if option.barrier else None,
-        "oil": [option.to_oil.name, option.oil_share] if option.to_oil else None,
-        "area": [places, option.area_share] if area else None,
+        "pfd": json_row(option.barrier, _given(option.pfd, option, "pfd")) if option.barrier else None,
+        "oil": json_row(option.to_oil.name, _given(option.oil_share, option, "oil_share")) if option.to_oil else None,
+        "area": json_row(places, _given(option.area_share, option, "area_share")) if area else None,
         **_plan(option, [each["code"] for each in scenarios if each["simulated"]]),
     }
 
 
 @register
-class Ranking(Calculation[Installation]):
+class Ranking(Calculation[Installation, RankingInputs, RankingOutput]):
     name, title = RANKING, "Control ranking"
     methods = (
         riskcalc.costs,
@@ -118,20 +131,21 @@ class Ranking(Calculation[Installation]):
     def subjects(self) -> QuerySet[Installation]:
         return super().subjects().filter(Exists(ControlOption.objects.active().filter(installation=OuterRef("pk"))))
 
-    def inputs(self, subject: Installation) -> dict[str, Any]:
+    def inputs(self, subject: Installation) -> RankingInputs:
         oils = dict(Scenario.objects.active().filter(installation=subject).values_list("code", "oil__name"))
         found = [ScenarioInput(**each) for each in require(RISK_INDEXES, subject).inputs["scenarios"]] if oils else []
         prices = costs.cost_inputs(subject)
         with_budgets = drift.prices_compartments(prices)
         scenarios = [_scenario(each, oils[each.code], with_budgets=with_budgets) for each in found]
-        return _thresholds(subject) | {
+        return {
+            **_thresholds(subject),
             "options": [_option(option, scenarios, prices) for option in selectors.options_of(subject)],
             "scenarios": scenarios,
             "costs": prices,
             "notices": _notices(found, with_budgets=with_budgets),
         }
 
-    def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:
+    def compute(self, inputs: RankingInputs) -> RankingOutput:
         return installations.compute(inputs)
 
 
@@ -140,7 +154,7 @@ def _with_options(areas: QuerySet[SeaArea]) -> QuerySet[SeaArea]:
 
 
 @register
-class MeasureRuns(Calculation[SeaArea]):
+class MeasureRuns(Calculation[SeaArea, MeasureRunsInputs, MeasureRunsOutput]):
     name, title, version = AREA_RUNS, "Ship model with the options' measures", f"1/{ShipModel.version}"
     model = SeaArea
     watches = {AreaOption: "control_options", SHIP_MODEL: None, **dict.fromkeys(ShipModel.watches)}
@@ -148,18 +162,18 @@ class MeasureRuns(Calculation[SeaArea]):
     def subjects(self) -> QuerySet[SeaArea]:
         return _with_options(super().subjects())
 
-    def inputs(self, subject: SeaArea) -> dict[str, Any]:
+    def inputs(self, subject: SeaArea) -> MeasureRunsInputs:
         offered = [option for option in selectors.options_of(subject) if option.measure]
         groups = [selectors.frozen(option)["group"] for option in offered]
-        return sea_areas.measure_inputs(offered, groups) | {"model": require(SHIP_MODEL, baseline.required()).inputs}
+        return {**sea_areas.measure_inputs(offered, groups), "model": require(SHIP_MODEL, baseline.required()).inputs}
 
-    def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:
-        runs = [[members, sea_areas.run_model(inputs, members)] for members in inputs["sets"]]
+    def compute(self, inputs: MeasureRunsInputs) -> MeasureRunsOutput:
+        runs = [json_row(members, sea_areas.run_model(inputs, members)) for members in inputs["sets"]]
         return {"runs": runs, "rules": inputs["rules"], "complete": inputs["complete"]}
 
 
 @register
-class AreaRanking(Calculation[SeaArea]):
+class AreaRanking(Calculation[SeaArea, AreaRankingInputs, RankingOutput]):
     name, title = AREA_RANKING, "Sea area ranking"
     methods = (riskcalc.costs, riskcalc.indexes, riskcalc.options, riskcalc.shipping)
     model = SeaArea
@@ -169,23 +183,24 @@ class AreaRanking(Calculation[SeaArea]):
     def subjects(self) -> QuerySet[SeaArea]:
         return _with_options(super().subjects())
 
-    def inputs(self, subject: SeaArea) -> dict[str, Any]:
+    def inputs(self, subject: SeaArea) -> AreaRankingInputs:
         if not subject.outline:
             raise InputError(f"{subject} has no outline, so its spills cannot be counted.")
         today, changed = require(SHIP_SPILLS, baseline.required()).output, require(AREA_RUNS, subject).output
         rules = iter(changed["rules"])
-        return _thresholds(subject) | {
+        return {
+            **_thresholds(subject),
             "options": [
-                selectors.frozen(option) | {"rule": next(rules) if option.measure else None}
+                {**selectors.frozen(option), "rule": next(rules) if option.measure else None}
                 for option in selectors.options_of(subject)
             ],
             "outline": subject.outline,
-            "runs": [[[], today["sources"]], *changed["runs"]],
+            "runs": [json_row(list[int](), today["sources"]), *changed["runs"]],
             "complete": changed["complete"],
             "calibration": {kind: each["factor"] for kind, each in today["calibration"].items()},
             "costs": costs.cost_inputs(subject),
             "notices": ships.notices(today),
         }
 
-    def compute(self, inputs: dict[str, Any]) -> dict[str, Any]:
+    def compute(self, inputs: AreaRankingInputs) -> RankingOutput:
         return sea_areas.compute(inputs)

@@ -1,19 +1,22 @@
 """The drift runs of an option's response plan, on the start dates and seeds of the installation's study."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from django.db.models import QuerySet
 
 from controls.costs import selectors as costs
+from controls.costs._types import CostInputs
 from controls.options import selectors
-from controls.options.models import OPTION_DRIFT, ControlOption
+from controls.options._names import OPTION_DRIFT
+from controls.options._types import OptionDriftInputs, OptionDriftOutput
+from controls.options.models import ControlOption
 from core.calculations import SplitCalculation, register
 from core.files import blobs
 from riskcalc.reliability import Floats
 from simulation.response.selectors import plan_spec
 from simulation.studies import runs
+from simulation.studies._types import DriftPart
 from simulation.studies.calculations import WithResponse, simulated_scenarios
 from simulation.studies.setup import Setup
 from spills.budgets.runs import SEA_COMPARTMENTS
@@ -21,7 +24,7 @@ from spills.risk.indexes import RELEASED
 from spills.scenarios.models import Scenario
 
 
-def prices_compartments(cost_inputs: Mapping[str, Any]) -> bool:
+def prices_compartments(cost_inputs: CostInputs) -> bool:
     return any(function["compartment"] != RELEASED for function in cost_inputs["functions"])
 
 
@@ -32,7 +35,7 @@ def masses_t(checksum: str) -> dict[str, Floats]:
 
 
 @register
-class OptionDrift(SplitCalculation[ControlOption]):
+class OptionDrift(SplitCalculation[ControlOption, OptionDriftInputs, OptionDriftOutput, DriftPart]):
     """Gives, for each scenario whose response the plan changes, its runs, or None where it leaves no response."""
 
     name, title = OPTION_DRIFT, "Drift with an option's response plan"
@@ -44,8 +47,8 @@ class OptionDrift(SplitCalculation[ControlOption]):
         found = super().subjects().filter(installation__retired=False, installation__study__retired=False)
         return found.filter(response_plan__retired=False).select_related("installation__study", "response_plan")
 
-    def inputs(self, subject: ControlOption) -> dict[str, Any]:
-        site: Any = subject.installation
+    def inputs(self, subject: ControlOption) -> OptionDriftInputs:
+        site = subject.installation
         if not prices_compartments(costs.cost_inputs(site)):
             return {"scenarios": {}}  # No run could change a cost.
         scenarios = list(simulated_scenarios().filter(installation=site).select_related("oil").order_by("code"))
@@ -56,27 +59,27 @@ class OptionDrift(SplitCalculation[ControlOption]):
         return {
             "seed": site.study.seed,
             "scenarios": {
-                each.code: offered[each.tier] and setup.inputs(each, with_response=True)
+                each.code: setup.inputs(each, with_response=True) if offered[each.tier] else None
                 for each in scenarios
                 if each.code in codes and each.tier in changed
             },
         }
 
-    def parts(self, inputs: dict[str, Any]) -> list[dict[str, Any]]:
+    def parts(self, inputs: OptionDriftInputs) -> list[DriftPart]:
         return [
             {"inputs": own, "times_s": batch, "weight": runs.work(own) * len(batch)}
             for own in filter(None, inputs["scenarios"].values())
             for batch in runs.batches(own)
         ]
 
-    def compute_part(self, spec: dict[str, Any]) -> bytes:
+    def compute_part(self, spec: DriftPart) -> bytes:
         ensemble = runs.simulate(spec["inputs"], spec["times_s"])
         return np.column_stack([ensemble.masses_t(each) for each in SEA_COMPARTMENTS]).astype("<f8").tobytes()
 
-    def combine(self, inputs: dict[str, Any], outputs: Iterator[bytes]) -> dict[str, Any]:
+    def combine(self, inputs: OptionDriftInputs, outputs: Iterator[bytes]) -> OptionDriftOutput:
         return {
             "runs": {
-                code: own and blobs.keep(b"".join([next(outputs) for _ in runs.batches(own)]))
+                code: blobs.keep(b"".join([next(outputs) for _ in runs.batches(own)])) if own else None
                 for code, own in inputs["scenarios"].items()
             }
         }

@@ -1,15 +1,17 @@
 """An installation's risk with any set of its options, from the frozen inputs of its ranking."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import combinations
-from typing import Any
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from controls.costs.pricing import Function, Spill, cost_of, functions_for
 from controls.options import drift
-from controls.options.ranking import Frozen, Risk, product, rank, total
+from controls.options._types import InstallationOption, RankingInputs, RankingOutput
+from controls.options.ranking import Risk, product, rank, total
 from core.text import fold
 from riskcalc.options import Members
 from spills.budgets.runs import SEA_COMPARTMENTS
@@ -18,14 +20,16 @@ from spills.risk.indexes import RELEASED
 from spills.risk.notices import listed
 from spills.scenarios.barrier_frequency import followed, frequency_with
 
+_Alternative = Literal["plan", "oil", "area"]
+
 TODAY, NO_RESPONSE = "today", "no"  # In place of the checksum of an option's runs.
-ALTERNATIVES = {"plan": "the response plan", "oil": "the oil", "area": "the location"}
+ALTERNATIVES: dict[_Alternative, str] = {"plan": "the response plan", "oil": "the oil", "area": "the location"}
 
 
 class Chain:
     """Frequency, mass, response and price of each scenario. Each step is computed once for each value that it gets."""
 
-    def __init__(self, inputs: Frozen) -> None:
+    def __init__(self, inputs: RankingInputs) -> None:
         self.inputs, self.options = inputs, inputs["options"]
         self.scenarios = {each["code"]: each for each in inputs["scenarios"]}
         self._runs = runs_by_checksum(name for each in inputs["scenarios"] for name in each["budgets"].values())
@@ -35,23 +39,25 @@ class Chain:
     def _frequency(self, code: str, pfds: tuple[tuple[str, float], ...]) -> float:
         return frequency_with(self.scenarios[code], dict(pfds))
 
-    def compartments(self, code: str, response: str = TODAY) -> dict[str, Any]:
+    def compartments(self, code: str, response: str = TODAY) -> Mapping[str, ArrayLike]:
         if response not in (TODAY, NO_RESPONSE):
             return drift.masses_t(response)
         budgets = self.scenarios[code]["budgets"]
         name = (response == TODAY and budgets.get("yes")) or budgets.get("no")
         return {each: self._runs[name][each] for each in SEA_COMPARTMENTS} if name else {}
 
-    def spill(self, code: str, factor: float = 1, response: str = TODAY, oil: str = "", areas: Any = None) -> Spill:
+    def spill(
+        self, code: str, factor: float = 1, response: str = TODAY, oil: str = "", areas: Sequence[str] | None = None
+    ) -> Spill:
         scenario = self.scenarios[code]
         masses = {name: np.asarray(each) * factor for name, each in self.compartments(code, response).items()}
         return Spill(1.0, scenario["released_t"] * factor, oil or scenario["oil"], areas, masses, code)
 
-    def _unpriced(self, code: str, **changed: Any) -> list[Function]:
+    def _unpriced(self, code: str, oil: str = "", areas: Sequence[str] | None = None) -> list[Function]:
         """The functions that apply, but need oil budgets that the scenario lacks."""
         if self.scenarios[code]["budgets"]:
             return []
-        found = functions_for(self.spill(code, **changed), self.inputs["costs"])
+        found = functions_for(self.spill(code, oil=oil, areas=areas), self.inputs["costs"])
         return [each for each in found if each["compartment"] != RELEASED]
 
     def _price(self, code: str, factor: float, response: str, oil: str, areas: tuple[str, ...] | None) -> float:
@@ -62,8 +68,8 @@ class Chain:
             self.notices |= dict.fromkeys(cost.notices)
         return cost.usd_per_year
 
-    def _risk(self, code: str, chosen: Sequence[Frozen]) -> Risk:
-        pfds = tuple(tuple(each["pfd"]) for each in chosen if each["pfd"])
+    def _risk(self, code: str, chosen: Sequence[InstallationOption]) -> Risk:
+        pfds = tuple((each["pfd"][0], each["pfd"][1]) for each in chosen if each["pfd"])
         per_year = self.frequency(code, pfds) * product(chosen, "frequency_factor")
         factor = product(chosen, "mass_factor")
         response = next((each["runs"][code] or NO_RESPONSE for each in chosen if code in each["runs"]), TODAY)
@@ -84,7 +90,7 @@ class Chain:
     def _by_fate(self, code: str) -> bool:
         return any(each["compartment"] != RELEASED for each in functions_for(self.spill(code), self.inputs["costs"]))
 
-    def remarks(self, option: Frozen) -> Iterator[str]:
+    def remarks(self, option: InstallationOption) -> Iterator[str]:
         """Why an effect changes nothing, or is only approximate."""
         codes, prices = option["codes"], self.inputs["costs"]
         by_fate = [code for code in codes if self._by_fate(code)]
@@ -92,8 +98,8 @@ class Chain:
             yield f"It names {listed(option['lost'])}, which no scenario in use is called."
         if unpriced := [code for code in codes if self._unpriced(code)]:
             yield f"Its averted cost is incomplete: a cost function needs oil budgets for {listed(unpriced)}."
-        changed = {"oil": option["oil"] and option["oil"][0], "areas": option["area"] and option["area"][0]}
-        if unknown := [code for code in codes if self._unpriced(code, **changed) != self._unpriced(code)]:
+        oil, areas = option["oil"][0] if option["oil"] else "", option["area"][0] if option["area"] else None
+        if unknown := [code for code in codes if self._unpriced(code, oil, areas) != self._unpriced(code)]:
             yield f"The other oil or location is not evaluated for {listed(unknown)}: comparing needs oil budgets."
         if option["pfd"]:
             name = option["pfd"][0]
@@ -101,17 +107,18 @@ class Chain:
                 yield f"None of its scenarios' frequencies follows {name}, so that PFD changes nothing."
         if option["plan"]:
             yield from self._plan_remarks(option, by_fate)
-        for kind, argument in (("oil", "oil"), ("area", "areas")):
+        changes: dict[_Alternative, tuple[str, list[str] | None]] = {"oil": (oil, None), "area": ("", areas)}
+        for kind, (other_oil, other_areas) in changes.items():
             if option[kind] and all(
                 functions_for(self.spill(code), prices)
-                == functions_for(self.spill(code, **{argument: option[kind][0]}), prices)
+                == functions_for(self.spill(code, oil=other_oil, areas=other_areas), prices)
                 for code in codes
             ):
                 yield f"The same cost function holds either way, so changing {ALTERNATIVES[kind]} changes no cost."
         if by_fate and (option["oil"] or option["area"] or option["mass_factor"] not in (0, 1)):
             yield "Each compartment keeps its present share of the oil: the changed spill is not simulated."
 
-    def _plan_remarks(self, option: Frozen, by_fate: list[str]) -> Iterator[str]:
+    def _plan_remarks(self, option: InstallationOption, by_fate: list[str]) -> Iterator[str]:
         if not by_fate:
             yield (
                 "The costs depend on the released mass only, which no response changes. "
@@ -125,7 +132,7 @@ class Chain:
             yield "The plan gives its scenarios the same resources as the plan in force, so it changes nothing."
 
 
-def _clash(first: Frozen, second: Frozen) -> str:
+def _clash(first: InstallationOption, second: InstallationOption) -> str:
     if not set(first["codes"]) & set(second["codes"]):
         return ""
     if first["pfd"] and second["pfd"] and fold(first["pfd"][0]) == fold(second["pfd"][0]):
@@ -133,7 +140,7 @@ def _clash(first: Frozen, second: Frozen) -> str:
     return next((f"both change {what}" for key, what in ALTERNATIVES.items() if first[key] and second[key]), "")
 
 
-def compute(inputs: Frozen) -> dict[str, Any]:
+def compute(inputs: RankingInputs) -> RankingOutput:
     chain, offered = Chain(inputs), inputs["options"]
     today = cost_of([chain.spill(code) for code in chain.scenarios], inputs["costs"])
     output = rank(

@@ -1,10 +1,10 @@
 from collections.abc import Iterable
-from typing import Any
 
-from controls.options.models import AREA_RANKING, RANKING
+from controls.options._names import AREA_RANKING, RANKING
+from controls.options._types import RankingResult
+from controls.options.selectors import Place
 from core._sending import OfInstallation, OfSeaArea
 from core.intake import Boolean, Column, Integer, Kind, Number, Text
-from core.models import Result
 from core.tables import Field, Query, ResultTable, Row, register
 
 GROUP = "Decisions"
@@ -58,10 +58,10 @@ SETS = (
 class _Ranking(ResultTable):
     group = GROUP
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterable[Row]:
-        return [row | {"remarks": " ".join(row["remarks"]) or None} for row in result.output["options"]]
+    def result_rows(self, subject: Place, result: RankingResult, query: Query) -> Iterable[Row]:
+        return [{**row, "remarks": " ".join(row["remarks"]) or None} for row in result.output["options"]]
 
-    def result_notices(self, subject: Any, result: Result) -> Iterable[str]:
+    def result_notices(self, subject: Place, result: RankingResult) -> Iterable[str]:
         remarks = [f"{row['name']}: {remark}" for row in result.output["options"] for remark in row["remarks"]]
         return [f"{subject}: {notice}" for notice in [*remarks, *result.output["notices"]]]
 
@@ -70,10 +70,10 @@ class _BestSets(ResultTable):
     group = GROUP
     help = "The set of options with the highest net benefit under each yearly budget, evaluated together."
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterable[Row]:
-        return [row | {"options": "; ".join(row["options"]) or None} for row in result.output["sets"]]
+    def result_rows(self, subject: Place, result: RankingResult, query: Query) -> Iterable[Row]:
+        return [{**row, "options": "; ".join(row["options"]) or None} for row in result.output["sets"]]
 
-    def result_notices(self, subject: Any, result: Result) -> Iterable[str]:
+    def result_notices(self, subject: Place, result: RankingResult) -> Iterable[str]:
         return [f"{subject}: {notice}" for notice in [*result.output["set_notices"], *result.output["notices"]]]
 
 

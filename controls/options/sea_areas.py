@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
-from typing import Any
 
 from controls.costs.pricing import Spill, cost_of, ship_spills
+from controls.options._types import AreaRankingInputs, MeasureRunsInputs, MeasureSets, RankingOutput
 from controls.options.models import AreaOption
-from controls.options.ranking import Frozen, Risk, product, rank
+from controls.options.ranking import Risk, product, rank
 from core.calculations import calculation
 from core.errors import InputError
 from installations import areas
@@ -16,6 +16,7 @@ from installations.models import SeaArea
 from riskcalc import options
 from riskcalc.options import Members
 from riskcalc.shipping import model
+from shipping.parameters._types import MeasureRule
 from shipping.risk import stored
 from shipping.risk.calculations import SHIP_MODEL
 
@@ -26,33 +27,44 @@ TOO_MANY_RUNS = (
 )
 
 
-def measure_inputs(offered: Sequence[AreaOption], groups: Sequence[str]) -> dict[str, Any]:
+def measure_inputs(offered: Sequence[AreaOption], groups: Sequence[str]) -> MeasureSets:
     """The rules of these options, and the sets of them to run: all that may be combined, or else each alone."""
-    rules, outlines = [], {}
+    rules: list[MeasureRule] = []
+    outlines = {}
     for option in offered:
         where = option.measure_area or option.sea_area
         if where.retired or not where.outline:
             raise InputError(f"{option} applies in {where}, which is retired or has no outline.")
         outlines[where.name] = where.outline
-        rule = {"measure": option.measure, "share": option.share, "area": where.name}
-        rules.append(rule | {"ship_type": option.ship_type, "min_dwt": option.min_dwt or 0.0})
+        if option.share is None:
+            raise InputError(f"{option} has no share. Give one in sea-area-options.")
+        rules.append(
+            {
+                "measure": option.measure,
+                "share": option.share,
+                "area": where.name,
+                "ship_type": option.ship_type,
+                "min_dwt": option.min_dwt or 0.0,
+            }
+        )
     complete = options.count_sets(groups) <= MAX_MODEL_RUNS
     sets = list(filter(None, options.allowed_sets(groups))) if complete else [(each,) for each in range(len(groups))]
     return {"rules": rules, "outlines": outlines, "sets": sets, "complete": complete}
 
 
-def run_model(inputs: Frozen, members: Sequence[int]) -> str:
+def run_model(inputs: MeasureRunsInputs, members: Sequence[int]) -> str:
     """The checksum of the sources, with these rules as a further layer over the baseline's."""
     today = inputs["model"]["measures"]
     layers = [*today["layers"], [inputs["rules"][each] for each in members]]
     measures = today | {"layers": layers, "outlines": today["outlines"] | inputs["outlines"]}
     changed = inputs["model"] | {"measures": measures, "baseline_measures": today}
-    return str(calculation(SHIP_MODEL).compute(changed)["sources"])
+    return calculation(SHIP_MODEL).compute(changed)["sources"]
 
 
-def compute(inputs: Frozen) -> dict[str, Any]:
+def compute(inputs: AreaRankingInputs) -> RankingOutput:
     offered, area = inputs["options"], SeaArea(outline=inputs["outline"])
-    measures = [position for position, option in enumerate(offered) if option["rule"]]
+    rules = {position: option["rule"] for position, option in enumerate(offered) if option["rule"]}
+    measures = list(rules)
     runs = {tuple(measures[each] for each in members): checksum for members, checksum in inputs["runs"]}
 
     @cache
@@ -81,11 +93,11 @@ def compute(inputs: Frozen) -> dict[str, Any]:
     return rank(
         inputs,
         risk_with,
-        remarks=[[unchanged] * idle(position) for position in range(len(offered))],
+        remarks=[[unchanged] if idle(position) else [] for position in range(len(offered))],
         clashes={
             (first, second): "both set the same measure for the same ships"
             for first, second in combinations(measures, 2)
-            if offered[first]["rule"] | {"share": 0} == offered[second]["rule"] | {"share": 0}
+            if rules[first] | {"share": 0} == rules[second] | {"share": 0}
         },
         notices=[*nothing, *inputs["notices"], *cost_of(spills(()), inputs["costs"]).notices],
         no_search="" if inputs["complete"] else TOO_MANY_RUNS,

@@ -1,11 +1,13 @@
 """Reading options, thresholds and decisions."""
 
 import re
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple, overload
 
 from django.db.models import Q
 
 from barriers.escalation.selectors import barrier_names
+from controls.options._types import FrozenOption
 from controls.options.models import (
     AreaDecision,
     AreaOption,
@@ -45,7 +47,11 @@ def thresholds(place: Place) -> dict[str, Threshold]:
     return found
 
 
-def options_of(place: Place) -> list[Any]:
+@overload
+def options_of(place: Installation) -> Sequence[ControlOption]: ...
+@overload
+def options_of(place: SeaArea) -> Sequence[AreaOption]: ...
+def options_of(place: Place) -> Sequence[ControlOption | AreaOption]:
     if isinstance(place, SeaArea):
         found: Any = AreaOption.objects.filter(sea_area=place).select_related("sea_area", "measure_area")
     else:
@@ -95,7 +101,7 @@ def barrier_name(option: ControlOption) -> str:
     return known[fold(option.barrier)]
 
 
-def frozen(option: Option) -> dict[str, Any]:
+def frozen(option: Option) -> FrozenOption:
     """What every kind of option gives a ranking."""
     return {
         "name": option.name,
@@ -116,21 +122,28 @@ def changes(option: ControlOption | AreaOption) -> str:
     if isinstance(option, AreaOption):
         if option.measure:
             ships = f"{option.ship_type.replace('_', ' ')} ships".strip()
-            ships += f" from {as_entered(option.min_dwt)} DWT" * bool(option.min_dwt)
+            if option.min_dwt:
+                ships += f" from {as_entered(option.min_dwt)} DWT"
             where = option.measure_area or option.sea_area
             parts.append(f"{option.measure.replace('_', ' ')} for {_share(option.share)} of {ships} in {where}")
     else:
-        parts += [f"PFD of {option.barrier} {as_entered(option.pfd)}"] * bool(option.barrier)
-        parts += [f"response plan {option.response_plan}"] * bool(option.response_plan)
-        parts += [f"{_share(option.oil_share)} as {option.to_oil}"] * bool(option.to_oil)
-        parts += [f"{_share(option.area_share)} in {option.to_area}"] * bool(option.to_area)
+        if option.barrier:
+            parts.append(f"PFD of {option.barrier} {as_entered(option.pfd)}")
+        if option.response_plan:
+            parts.append(f"response plan {option.response_plan}")
+        if option.to_oil:
+            parts.append(f"{_share(option.oil_share)} as {option.to_oil}")
+        if option.to_area:
+            parts.append(f"{_share(option.area_share)} in {option.to_area}")
         if parts and option.scenarios:
             parts[0] = f"{option.scenarios}: {parts[0]}"
     if option.fatalities_averted_per_year:
         parts.append(f"averts {as_entered(option.fatalities_averted_per_year)} fatalities a year")
     if option.other_benefits_usd:
         parts.append(f"other benefits {as_entered(option.other_benefits_usd)} USD a year")
-    return "; ".join(parts + [f"one of {option.exclusive_group}"] * bool(option.exclusive_group))
+    if option.exclusive_group:
+        parts.append(f"one of {option.exclusive_group}")
+    return "; ".join(parts)
 
 
 def _share(share: float | None) -> str:

@@ -1,12 +1,15 @@
 import json
+from typing import Final
 
 from django.utils import timezone
 
-from controls.options.models import AREA_RANKING, RANKING, ControlOption, Decision
+from controls.options._names import AREA_RANKING, RANKING
+from controls.options._types import RankingStatus
+from controls.options.models import ControlOption, Decision
 from core import calculations
 from core.errors import InputError
 
-RECORDED = ("cost_usd", "averted_cost_usd", "net_benefit_usd", "cats_usd_per_t", "cost_effective", "rank")
+RECORDED: Final = ("cost_usd", "averted_cost_usd", "net_benefit_usd", "cats_usd_per_t", "cost_effective", "rank")
 
 
 def attach_figures(*, decision: Decision) -> None:
@@ -17,6 +20,7 @@ def attach_figures(*, decision: Decision) -> None:
         if not type(decision).objects.filter(pk=decision.pk, **same).exists():
             raise InputError("A decision keeps its option, date and choice. Record a new decision instead")
         return
+    status: RankingStatus | None
     if isinstance(option, ControlOption):
         status = calculations.status(RANKING, option.installation)
     else:

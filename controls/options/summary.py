@@ -8,31 +8,37 @@ from typing import Any
 from django.utils import timezone
 
 from controls.options import selectors
-from controls.options.models import Decision
-from core.models import Result
+from controls.options._types import BestSet, RankedOption, RankingResult
+from controls.options.models import AreaOption, ControlOption, Decision
 from installations.models import Installation, SeaArea
 from riskcalc.options import within_budget
+
+
+class _Row(RankedOption):
+    record: ControlOption | AreaOption
+    changes: str
+    decision: Decision | None  # The latest.
 
 
 @dataclass
 class Summary:
     place: Installation | SeaArea
-    result: Result | None  # Only a fresh one.
+    result: RankingResult | None  # Only a fresh one.
     budget_usd: float | None = None
     today: date | None = None  # A report of the past gives its own.
 
     @cached_property
-    def rows(self) -> list[dict[str, Any]]:
+    def rows(self) -> list[_Row]:
         records = {each.name: each for each in selectors.options_of(self.place)}
         latest = {each.option.name: each for each in reversed(self.decisions)}
         return [
-            row | {"record": record, "changes": selectors.changes(record), "decision": latest.get(row["name"])}
+            {**row, "record": record, "changes": selectors.changes(record), "decision": latest.get(row["name"])}
             for row in (self.result.output["options"] if self.result else [])
             if (record := records.get(row["name"]))
         ]
 
     @property
-    def paying(self) -> list[dict[str, Any]]:
+    def paying(self) -> list[_Row]:
         return [row for row in self.rows if row["cost_effective"]]
 
     @property
@@ -40,9 +46,9 @@ class Summary:
         return any(row["gcaf_usd"] is not None for row in self.rows)
 
     @cached_property
-    def best(self) -> dict[str, Any] | None:
+    def best(self) -> BestSet | None:
         """Under the budget, or under none."""
-        sets: list[dict[str, Any]] = self.result.output["sets"] if self.result else []
+        sets = self.result.output["sets"] if self.result else []
         if not sets:
             return None
         return sets[-1 if self.budget_usd is None else within_budget([s["cost_usd"] for s in sets], self.budget_usd)]

@@ -6,7 +6,9 @@ from django import forms
 from django.utils import timezone
 
 from controls.options import selectors
-from controls.options.models import AREA_RANKING, MAX_USD, RANKING, AreaOption, ControlOption
+from controls.options._names import AREA_RANKING, RANKING
+from controls.options._types import RankingStatus
+from controls.options.models import MAX_USD, AreaOption, ControlOption
 from controls.options.summary import Summary
 from core import calculations
 from core.pages import Panel, panel
@@ -18,10 +20,12 @@ class BudgetForm(forms.Form):
     budget = forms.FloatField(label="Budget (USD/year)", required=False, min_value=0, max_value=MAX_USD)
 
 
-def _panel(request: Request, record: Installation | SeaArea, name: str, prefix: str, column: str) -> Panel | None:
+def _panel(
+    request: Request, record: Installation | SeaArea, status: RankingStatus | None, prefix: str, column: str
+) -> Panel | None:
     if record.retired:
         return None
-    status, form = calculations.status(name, record), BudgetForm(request.GET)
+    form = BudgetForm(request.GET)
     budget_usd = form.cleaned_data["budget"] if form.is_valid() else None
     summary = Summary(record, status.result if status else None, budget_usd)
     context = {
@@ -39,9 +43,9 @@ def _panel(request: Request, record: Installation | SeaArea, name: str, prefix: 
 
 @panel(Installation, order=69, tab="Controls")
 def control_ranking(request: Request, record: Installation) -> Panel | None:
-    return _panel(request, record, RANKING, "control", "installation")
+    return _panel(request, record, calculations.status(RANKING, record), "control", "installation")
 
 
 @panel(SeaArea, order=69, tab="Controls")
 def area_ranking(request: Request, record: SeaArea) -> Panel | None:
-    return _panel(request, record, AREA_RANKING, "sea-area", "sea_area")
+    return _panel(request, record, calculations.status(AREA_RANKING, record), "sea-area", "sea_area")

@@ -11,7 +11,8 @@ from barriers.escalation.summary import Summary as EscalationSummary
 from barriers.register.calculations import BARRIER_PFD, LEAK_FREQUENCY
 from barriers.register.models import Element
 from controls.costs.calculations import EXPECTED_COST
-from controls.options.models import RANKING, ControlOption, Thresholds
+from controls.options._names import RANKING
+from controls.options.models import ControlOption, Thresholds
 from core.formatting import as_entered
 from core.models import Record, SourceFile
 from installations.models import Installation

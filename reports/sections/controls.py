@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from controls.options.models import RANKING
+from controls.options._names import RANKING
 from controls.options.summary import Summary
 from core.calculations import State, Status
 from reports.document import Section

@@ -1,6 +1,8 @@
 """The basis of a frequency that follows barriers: an initiating frequency times a probability of failure."""
 
-from typing import TypedDict, final
+from typing import NotRequired, final
+
+from typing_extensions import ReadOnly, TypedDict
 
 from barriers.escalation._types import BindingInputs
 from barriers.networks._types import NetworkDefinition
@@ -39,3 +41,10 @@ class NoBasis(TypedDict):
 
 
 FrequencyBasis = BarrierBasis | NetworkBasis
+
+
+class WithFrequency(TypedDict):
+    """What ``barrier_frequency`` reads of a scenario in any calculation's inputs."""
+
+    frequency_per_year: ReadOnly[float]
+    frequency_basis: ReadOnly[NotRequired[FrequencyBasis | NoBasis]]

@@ -4,7 +4,6 @@ The inputs of the risk indexes keep the basis as a scenario's ``frequency_basis`
 """
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,22 +14,19 @@ from barriers.register.estimates import Barriers, UnknownError
 from core.errors import InputError
 from core.text import fold
 from riskcalc.reliability import Block, Floats
-from spills.scenarios._types import FrequencyBasis
-
-if TYPE_CHECKING:  # That module needs Django to be set up, and this one does not.
-    from spills.risk._types import StoredScenario
+from spills.scenarios._types import FrequencyBasis, WithFrequency
 
 Basis = FrequencyBasis
 
 
-def frequency_with(scenario: "StoredScenario", pfds: Mapping[str, float]) -> float:
+def frequency_with(scenario: WithFrequency, pfds: Mapping[str, float]) -> float:
     """The frequency per year of a scenario from the inputs of the risk indexes, were these the PFDs.
 
     ``pfds`` name elements or systems, in any letter case. Those that the scenario does not follow change nothing.
     """
     basis, names = scenario.get("frequency_basis"), {fold(name): name for name in followed(scenario)}
     changed = {names[fold(typed)]: pfd for typed, pfd in pfds.items() if fold(typed) in names}
-    if not (basis and changed):
+    if not (basis and "pfds" in basis and changed):
         return float(scenario["frequency_per_year"])
     for name, pfd in changed.items():
         if not 0 <= pfd <= 1:
@@ -41,10 +37,10 @@ def frequency_with(scenario: "StoredScenario", pfds: Mapping[str, float]) -> flo
     return frequency(basis, must_reach=changed)
 
 
-def followed(scenario: "StoredScenario") -> list[str]:
+def followed(scenario: WithFrequency) -> list[str]:
     """The elements and systems that a frozen scenario's frequency rests on."""
     basis = scenario.get("frequency_basis")
-    return [*basis["pfds"], *basis["systems"]] if basis else []
+    return [*basis["pfds"], *basis["systems"]] if basis and "pfds" in basis else []
 
 
 def frequency(basis: Basis, *, must_reach: Iterable[str] = ()) -> float:
