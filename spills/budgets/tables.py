@@ -6,14 +6,13 @@ from core.access import Actor
 from core.intake import Boolean, Choice, Column, DateTime, Integer, Number, Text
 from core.tables import Field, Load, ModelTable, Query, Rows, Table, register
 from installations.tables import INSTALLATION
-from spills.budgets import selectors as budget_selectors
-from spills.budgets import simulated
+from spills.budgets import selectors, simulated
 from spills.budgets.loading import EXCESS_FRACTION, SCENARIO, load_budgets
 from spills.budgets.models import BudgetSet
 from spills.budgets.rows import BudgetRows, ListedSet, listed_sets
 from spills.risk.notices import listed
-from spills.scenarios import selectors as scenario_selectors
 from spills.scenarios.models import Scenario
+from spills.scenarios.selectors import code_order
 from spills.scenarios.tables import RELEASE
 
 RESPONSE = Column("response", Boolean(), help="Whether the run includes the emergency response.")
@@ -54,7 +53,7 @@ class OilBudgets(Table):
         load_budgets(load)
 
     def _sets(self, actor: Actor, query: Query, state: str) -> list[ListedSet]:
-        sets = budget_selectors.with_state(BudgetSet.objects.restrict(actor)).filter(state=state)
+        sets = selectors.with_state(BudgetSet.objects.restrict(actor)).filter(state=state)
         sets = sets if query.retired else sets.filter(scenario__retired=False)
         return listed_sets(sets, query)
 
@@ -68,7 +67,7 @@ class OilBudgets(Table):
         return self.generate(actor, query).answering(query)
 
     def _unfinished(self, actor: Actor, query: Query) -> list[str]:
-        studied = Scenario.objects.restrict(actor).active().filter(budget_selectors.studied("installation"))
+        studied = Scenario.objects.restrict(actor).active().filter(selectors.studied("installation"))
         visible = studied.values_list("pk", "installation__name", "code")
         names = {pk: (name, code) for pk, name, code in visible if query.allows("installation", name)}
         codes: dict[str, set[str]] = {}
@@ -76,8 +75,7 @@ class OilBudgets(Table):
             if not found.sha256 and query.allows("scenario", names[pk][1]):
                 codes.setdefault(names[pk][0], set()).add(names[pk][1])
         return [
-            f"{name}: the simulation of {listed(sorted(own, key=scenario_selectors.code_order))} has not finished, "
-            "so runs are missing."
+            f"{name}: the simulation of {listed(sorted(own, key=code_order))} has not finished, so runs are missing."
             for name, own in codes.items()
         ]
 
@@ -106,7 +104,7 @@ class BudgetSets(ModelTable):
         Field("installation", Text(), path="scenario__installation__name"),
         Field("scenario", Text(), path="scenario__code"),
         RESPONSE,
-        Column("state", Choice(budget_selectors.SET_STATES), help="Only a current set counts."),
+        Column("state", Choice(selectors.SET_STATES), help="Only a current set counts."),
         Column("runs", Integer()),
         Field("oil", Text(), path="oil__name"),
         Column("release", RELEASE),
@@ -121,7 +119,7 @@ class BudgetSets(ModelTable):
     )
 
     def visible(self, actor: Actor) -> QuerySet[Any]:
-        return budget_selectors.with_state(super().visible(actor))
+        return selectors.with_state(super().visible(actor))
 
     def can_change(self, actor: Actor) -> bool:
         """The one change that a set allows is to withdraw it."""

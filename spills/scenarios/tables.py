@@ -4,13 +4,13 @@ from core.intake import Choice, Column, Integer, Number, Text
 from core.tables import Field, Load, RecordTable, Reference, register
 from core.text import fold
 from installations.tables import INSTALLATION
-from spills.budgets import selectors as budget_selectors
 from spills.budgets.models import BudgetSet
+from spills.budgets.selectors import loaded_sets, same_basis
 from spills.oils.models import Oil
 from spills.risk.notices import listed
 from spills.scenarios import frequencies, models
-from spills.scenarios import selectors as scenario_selectors
 from spills.scenarios.models import TOTAL, Release, Scenario
+from spills.scenarios.selectors import code_order
 
 RELEASE = Choice(
     tuple(Release.values), {"topsides": "topside", "surface": "topside", "seabed": "subsea", "subsurface": "subsea"}
@@ -96,13 +96,11 @@ class Scenarios(RecordTable):
         yield from frequencies.problems(record)
 
     def load(self, load: Load) -> None:
-        outdated = budget_selectors.loaded_sets().exclude(budget_selectors.same_basis()) & BudgetSet.objects.restrict(
-            load.actor
-        )
+        outdated = loaded_sets().exclude(same_basis()) & BudgetSet.objects.restrict(load.actor)
         known_outdated = list(outdated.values_list("pk", flat=True))
         super().load(load)
         if codes := set(outdated.exclude(pk__in=known_outdated).values_list("scenario__code", flat=True)):
-            outdated_codes = listed(sorted(codes, key=scenario_selectors.code_order))
+            outdated_codes = listed(sorted(codes, key=code_order))
             load.report.notes.append(
                 f"The oil budgets of {outdated_codes} were made for the earlier oil, "
                 "release, rate or duration. They are outdated now, and left out of the risk indexes."
