@@ -25,7 +25,8 @@ def test_an_embedded_register_moves_to_an_external_server(new_register, server, 
     external.restrict()
     assert "whole" in external.run("verify", "--head", head).stdout
     *computed, last = external.run("recompute").stderr.splitlines()
-    assert last == "Every result is fresh." and {line.split()[1] for line in computed} == set(NEW_METHODS)
+    assert last == "Every result is fresh."
+    assert {line.split()[1] for line in computed} == set(NEW_METHODS[databases.FIRST.name])
     assert external.sql("SELECT count(*) FROM core_result") == [(len(restored.tables["core_result"]) + len(computed),)]
     with databases.using(databases.released(), external.folder / "home"):
         assert keys.signer().fingerprint == signer
