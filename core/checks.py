@@ -4,13 +4,15 @@ Most of these faults would otherwise be silent, or would show only in a worker's
 """
 
 from collections.abc import Iterable, Iterator
+from graphlib import CycleError
 from typing import Any
 
 from django.apps import apps
 from django.core import checks
 from django.core.exceptions import FieldDoesNotExist
 
-from core.calculations import Calculation, calculations
+from core.calculations import Calculation, calculation, calculations
+from core.calculations._graph import graph
 from core.models import Audited, Organisation
 from core.tables import ModelTable, RecordTable, Reference, ResultTable, Table, tables
 from core.tables.columns import path_of
@@ -23,6 +25,7 @@ def declarations(**_: Any) -> list[checks.CheckMessage]:
         *_unregistered(Calculation, calculations()),
         *((type(each), fault) for each in tables() for fault in _of_table(each)),
         *((type(each), fault) for each in calculations() for fault in _of_calculation(each)),
+        *_circles(),
     ]
     return [checks.Error(fault, obj=f"{kind.__module__}.{kind.__name__}", id="core.E001") for kind, fault in faults]
 
@@ -72,12 +75,24 @@ def _of_owner(model: type[Audited]) -> Iterator[str]:
 
 def _of_calculation(declared: Calculation[Any]) -> Iterator[str]:
     subjects = {each.name: each.model for each in calculations()}
+    if not hasattr(declared, "version"):
+        yield "Name the methods of riskcalc that it runs, or give it a revision."
+    for model in declared.unwatched.keys() & declared.watches.keys():
+        yield f"{model.__name__} is both in its watches and in unwatched."
     for watched, lookup in declared.watches.items():
         target = subjects.get(watched) if isinstance(watched, str) else watched
         if target is None:
             yield f'It watches "{watched}", which is no calculation.{suggestion(str(watched), subjects)}'
         elif lookup is not None and _end_of(declared.model, lookup) is not target:
             yield f'In its watches, "{lookup}" does not lead from {declared.model.__name__} to {target.__name__}.'
+
+
+def _circles() -> Iterator[tuple[type, str]]:
+    try:
+        graph()
+    except CycleError as error:
+        names = error.args[1]
+        yield type(calculation(names[0])), f"These calculations need each other: {', '.join(names[1:])}."
 
 
 def _end_of(model: Any, lookup: str) -> Any:

@@ -23,7 +23,7 @@ def sweep() -> None:
 
 @shared_task
 def run_job(calculation: str, subject_id: int) -> None:
-    running.run(calculation, subject_id)
+    running._run_if_pending(calculation, subject_id)
 
 
 @shared_task

@@ -7,7 +7,7 @@ import riskcalc.reliability
 from barriers.escalation import analysis, selectors
 from barriers.escalation._types import EscalationInputs, EscalationOutput
 from barriers.escalation.models import Binding, EscalationModel
-from barriers.networks.models import Network
+from barriers.networks.models import Network, NetworkVersion
 from barriers.register.selectors import BARRIER_WATCHES
 from core.calculations import Calculation, CalculationName, register
 from installations.models import Installation
@@ -28,6 +28,7 @@ class Escalation(Calculation[Installation, EscalationInputs, EscalationOutput]):
         EscalationModel: "escalation_model",
         Binding: "bindings",
         Network: "escalation_model__network",
+        NetworkVersion: "escalation_model__network__current",
         **BARRIER_WATCHES,
     }
 

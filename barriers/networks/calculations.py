@@ -16,7 +16,7 @@ class NetworkMarginals(Calculation[Network, MarginalsInputs, MarginalsOutput]):
     methods = (riskcalc.networks,)
     model = Network
     needs = "It needs `networks`."
-    watches = {Finding: "findings"}
+    watches = {Finding: "findings", NetworkVersion: "current"}
 
     def subjects(self) -> QuerySet[Network]:
         drawn = super().subjects().filter(current__isnull=False)

@@ -9,6 +9,7 @@ from controls.costs import pricing, selectors
 from controls.costs._types import ExpectedCostInputs, ExpectedCostOutput, PricedScenario, StoredLine
 from core.calculations import Calculation, CalculationName, register, require
 from installations.models import Installation
+from simulation.studies.models import Study
 from spills.budgets.selectors import runs_by_checksum
 from spills.risk._types import StoredScenario
 from spills.risk.calculations import RISK_INDEXES
@@ -30,6 +31,7 @@ class ExpectedCost(Calculation[Installation, ExpectedCostInputs, ExpectedCostOut
     model = Installation
     needs = "It needs `scenarios`."
     watches = {RISK_INDEXES: "pk", Scenario: "scenarios", **selectors.WATCHES}
+    unwatched = {Study: "The subjects are those of the risk indexes, whose `has_study` is not used here."}
 
     def subjects(self) -> QuerySet[Installation]:
         scenarios = Prefetch("scenarios", Scenario.objects.active().select_related("oil"), "priced_scenarios")

@@ -31,6 +31,7 @@ from core._json_rows import json_row
 from core.calculations import Calculation, register, require
 from core.errors import InputError
 from installations.models import Installation, SeaArea
+from shipping.parameters.models import ShippingScenario
 from shipping.risk import baseline
 from shipping.risk import selectors as ships
 from shipping.risk.calculations import SHIP_MODEL, SHIP_SPILLS, ShipModel
@@ -178,7 +179,14 @@ class AreaRanking(Calculation[SeaArea, AreaRankingInputs, RankingOutput]):
     methods = (riskcalc.costs, riskcalc.indexes, riskcalc.options, riskcalc.shipping)
     model = SeaArea
     needs = "It needs `sea-areas` and `sea-area-options`."
-    watches = {AreaOption: "control_options", AREA_RUNS: "pk", SHIP_SPILLS: None, Thresholds: None, **costs.WATCHES}
+    watches = {
+        AreaOption: "control_options",
+        AREA_RUNS: "pk",
+        SHIP_SPILLS: None,
+        ShippingScenario: None,
+        Thresholds: None,
+        **costs.WATCHES,
+    }
 
     def subjects(self) -> QuerySet[SeaArea]:
         return _with_options(super().subjects())

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from types import ModuleType
 from typing import Any, ClassVar, Generic, overload
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from typing_extensions import TypeVar
 
 from core.models import Audited, Record, Result
@@ -53,6 +53,10 @@ class Calculation(Generic[S, Inputs, Output]):
         """Everything that should have a result. Prefetch here what ``inputs`` reads, to keep query counts constant."""
         subjects: QuerySet[Any] = self.model.objects.all()
         return subjects.filter(retired=False) if issubclass(self.model, Record) else subjects
+
+    def readers_of(self, watched: type[Audited] | str) -> Q:
+        """For something that is watched with None: the subjects that can read it at all. Only they get a job."""
+        return Q()
 
     def inputs(self, subject: S) -> Inputs:
         """Every value that the output depends on and no other, as JSON, in a stable order.

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable
 from datetime import timedelta
-from typing import Any
 
 from django.db import transaction
 from django.db.models import F, Q
@@ -12,10 +11,11 @@ from django.dispatch import Signal
 
 from core import audit
 from core.calculations import confirming, parts
-from core.calculations.base import Calculation, SplitCalculation, calculations, prepare_subjects
+from core.calculations._graph import Node, affected, dependants_of, graph, subjects_of
+from core.calculations.base import SplitCalculation, calculations, prepare_subjects
 from core.calculations.status import State, Status, statuses
 from core.db import fetch
-from core.models import DispatchCursor, Job, Result
+from core.models import DispatchCursor, Job
 from core.work.queue import send, wake
 
 RESEND_AFTER = timedelta(seconds=10)
@@ -62,6 +62,8 @@ def retry_halted(current: Status | None) -> None:
 def cancel(name: str, subject_id: int) -> None:
     """Start no more parts until ``retry``, whatever the inputs do meanwhile. Finished parts are kept."""
     Job.objects.update_or_create(calculation=name, subject_id=subject_id, defaults={"cancelled": True})
+    request(name, [subject_id])  # The job then ends, which tells its dependants.
+    transaction.on_commit(wake)
 
 
 def dispatch() -> None:
@@ -72,9 +74,9 @@ def dispatch() -> None:
         head = audit.head().position
         if head != cursor.position:
             changed = {table: (rows, moved) for table, rows, moved in fetch(_CHANGES, [cursor.position, head])}
-            for declared in calculations():
-                if touched := _touched(declared, changed):
-                    request(declared.name, touched)
+            for name, node in graph().items():
+                if touched := _touched(node, changed):
+                    request(name, touched)
             cursor.position = head
             cursor.save()
     _enqueue()
@@ -83,34 +85,42 @@ def dispatch() -> None:
     confirming.confirm(seconds=CONFIRM_S)
 
 
-def _touched(declared: Calculation[Any], changed: dict[str, tuple[list[int], bool]]) -> set[int]:
-    subjects = declared.subjects().order_by().values_list("pk", flat=True)
+def _touched(node: Node, changed: dict[str, tuple[list[int], bool]]) -> set[int]:
+    """The subjects whose own inputs these changes may touch. Those further down are requested as each job ends."""
+    declared = node.calculation
     touched: set[int] = set()
-    for watched, lookup in [(declared.model, "pk"), *declared.watches.items()]:
-        rows, moved = changed.get((Result if isinstance(watched, str) else watched)._meta.db_table, ([], False))
-        if rows and isinstance(watched, str):
-            rows = list(Result.objects.filter(pk__in=rows, calculation=watched).values_list("subject_id", flat=True))
+    for model, lookup in [(declared.model, "pk"), *node.tables.items()]:
+        rows, moved = changed.get(model._meta.db_table, ([], False))
         if not rows:
             continue
-        if lookup is None or (moved and lookup != "pk") or len(rows) > MAX_ROWS_TO_TRACE:
-            return set(subjects)
-        touched.update(subjects.filter(**{f"{lookup}__in": rows}))
+        if (moved and lookup != "pk") or len(rows) > MAX_ROWS_TO_TRACE:
+            return subjects_of(declared)
+        touched |= affected(declared, model, lookup, rows)
     return touched
 
 
+def _request_dependants(name: str, subject_id: int) -> None:
+    for dependant, subject_ids in dependants_of(name, subject_id):
+        request(dependant, subject_ids)
+
+
 def _enqueue() -> None:
-    # Planning and combining parts is quick, and must not wait behind the parts.
-    queues = {each.name: "default" if isinstance(each, SplitCalculation) else each.queue for each in calculations()}
+    """Send the pending jobs that have no recent message, each after those that it may need."""
+    nodes = graph()
     due = Job.objects.filter(
         Q(enqueued_at=None) | Q(enqueued_at__lt=Now() - RESEND_AFTER),
         requested__gt=F("handled"),
-        calculation__in=queues,
+        calculation__in=nodes,
     )
     with transaction.atomic():
-        jobs = list(due.select_for_update(skip_locked=True).order_by(F("enqueued_at").asc(nulls_first=True), "pk"))
+        jobs = list(due.select_for_update(skip_locked=True).order_by("pk"))
         Job.objects.filter(pk__in=[job.pk for job in jobs]).update(enqueued_at=Now())
-    for job in jobs:
-        if not send("core.tasks.run_job", job.calculation, job.subject_id, queue=queues[job.calculation]):
+    place = {name: number for number, name in enumerate(nodes)}
+    for job in sorted(jobs, key=lambda job: (job.enqueued_at is not None, place[job.calculation])):
+        declared = nodes[job.calculation].calculation
+        # Planning and combining parts is quick, and must not wait behind the parts.
+        queue = "default" if isinstance(declared, SplitCalculation) else declared.queue
+        if not send("core.tasks.run_job", job.calculation, job.subject_id, queue=queue):
             break
 
 

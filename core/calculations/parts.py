@@ -93,7 +93,7 @@ def _compute(part: Part) -> None:
     this, job = Part.objects.filter(pk=part.pk), Job.objects.filter(pk=part.job_id, fingerprint=part.fingerprint)
     if part.attempts >= MAX_ATTEMPTS:
         this.update(attempts=0)
-        job.update(error=worker_died(part.attempts))
+        job.update(error=worker_died(part.attempts), enqueued_at=None)
         return
     declared = calculation(part.job.calculation)
     assert isinstance(declared, SplitCalculation)
@@ -108,7 +108,7 @@ def _compute(part: Part) -> None:
             outages.excuse(this)
             raise
         this.update(attempts=0)
-        job.update(error=cause(error))
+        job.update(error=cause(error), enqueued_at=None)  # The next dispatch sends the job, which then ends.
         outcome = "failed"
     about = {"task": "part", "calculation": declared.name, "subject": part.job.subject_id, "part": part.pk}
     duration_ms = round(1000 * (time.monotonic() - started))

@@ -10,7 +10,9 @@ from django.db.models.functions import Greatest
 from core import audit
 from core.access import System
 from core.calculations import parts
-from core.calculations.base import CalculationName, SplitCalculation, calculations, prepare_subjects, to_json
+from core.calculations._graph import graph
+from core.calculations.base import CalculationName, SplitCalculation, prepare_subjects, to_json
+from core.calculations.dispatch import _enqueue, _request_dependants
 from core.calculations.status import (
     JOB_LEASE,
     MAX_ATTEMPTS,
@@ -53,14 +55,24 @@ def run(name: str, subject_id: int, *, wait: bool = False, retry: bool = False) 
                 current = status(name, subject_id)
             if current is None or current.fingerprint != job.fingerprint:
                 Part.objects.filter(job=job).delete()
-            if current and current.waiting_for:
-                return  # Still pending: it is sent again until the upstream result is there.
-            if current and current.state is State.RUNNING and not _attempt(job, current, position):
-                return  # Still pending, until its parts are done.
+            if current and current.state in (State.STALE, State.RUNNING):
+                if current.waiting_for:
+                    return  # Still pending: it is sent again when the upstream job ends.
+                if not _attempt(job, current, position):
+                    return  # Still pending, until its parts are done.
+            # Also when nothing was stored: a failure, a cancel, or the end of either can be a dependant's input.
+            _request_dependants(name, subject_id)
             jobs.update(handled=Greatest("handled", job.requested))
         # A message for a newer request may have come and gone while the lease was held.
         if not jobs.filter(requested__gt=F("handled")).exists():
             return
+
+
+def _run_if_pending(name: str, subject_id: int) -> None:
+    """What a worker does with a message. Several may come for one job, and the first has then done the work."""
+    if Job.objects.filter(calculation=name, subject_id=subject_id, requested__gt=F("handled")).exists():
+        run(name, subject_id)
+        _enqueue()
 
 
 def _attempt(job: Job, current: Status, position: int) -> bool:
@@ -167,7 +179,9 @@ def recompute(*, report: Callable[[Status], None] | None = None) -> list[Status]
     prepare_subjects()
     for round_number in range(MAX_ROUNDS):
         failed, settled = [], True
-        for declared in progress.counted(calculations(), "Looking for stale results", unit="calculations"):
+        pending = list(Job.objects.filter(requested__gt=F("handled")).values_list("pk", "requested"))
+        declarations = [node.calculation for node in graph().values()]
+        for declared in progress.counted(declarations, "Looking for stale results", unit="calculations"):
             found = statuses(declared.name).values()
             for current in progress.counted(found, f"Computing {declared.name}", unit="results"):
                 if current.state in (State.FAILED, State.CANCELLED) and round_number:
@@ -176,5 +190,12 @@ def recompute(*, report: Callable[[Status], None] | None = None) -> list[Status]
                     settled = False
                     _settle(current, long=True, retry=not round_number, report=report)
         if settled:
+            _mark_handled(pending)
             return failed
     raise InputError("The inputs keep changing, so some results are still stale. Try again when the edits have ended.")
+
+
+def _mark_handled(pending: list[tuple[int, int]]) -> None:
+    """For jobs that were requested before a look at every result, their dependants' too, found nothing to do."""
+    for pk, requested in pending:
+        Job.objects.filter(pk=pk).update(handled=Greatest("handled", requested))

@@ -19,7 +19,7 @@ from core.calculations import Calculation, SplitCalculation, register, require
 from core.calculations.status import UpstreamPending
 from core.errors import InputError
 from core.files import blobs
-from installations.models import Installation
+from installations.models import Installation, SeaArea
 from riskcalc import coastal
 from riskcalc.ensemble import Ensemble
 from riskcalc.metocean import Box
@@ -51,6 +51,7 @@ from spills.scenarios.models import Scenario
 DAY_S = 86_400
 WINDOW_S = 30 * DAY_S  # Of wind, read at a time.
 PART_WORK = 3e6  # Particle-hours.
+_ONLY_JOINED = "`complete_studies` joins it for the other calculations. This one uses nothing of it."
 
 
 def complete_studies() -> QuerySet[CoastalStudy]:
@@ -67,6 +68,7 @@ class Winds(Calculation[CoastalStudy, WindInputs, WindOutput]):
     model = CoastalStudy
     queue = "simulation"
     watches = {AccidentSite: "sites", SizeClass: "sizes", **dict.fromkeys(metocean.WATCHES)}
+    unwatched = dict.fromkeys((Oil, SeaArea), _ONLY_JOINED)
 
     def subjects(self) -> QuerySet[CoastalStudy]:
         return complete_studies().exclude(wind=None)
@@ -117,6 +119,7 @@ class Arrivals(SplitCalculation[CoastalStudy, ArrivalInputs, ArrivalOutput, Arri
         WINDS: "pk",
         **dict.fromkeys((CoastalPoint, *metocean.WATCHES)),
     }
+    unwatched = {SeaArea: _ONLY_JOINED}
 
     def subjects(self) -> QuerySet[CoastalStudy]:
         return complete_studies()

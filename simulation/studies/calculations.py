@@ -160,6 +160,7 @@ def simulated_state(status: DriftStatus) -> Simulated:
         generated_weather=setup.generated_weather,
         assumed=list(setup.assumed(status.subject, with_response=status.calculation.name == DRIFT[True])),
         outside_share=status.result.output["outside_share"],
+        method_version=status.result.method_version,
     )
 
 

@@ -20,6 +20,7 @@ class Simulated:
     generated_weather: bool = False
     assumed: Sequence[str] = ()
     outside_share: float = 0.0  # Of the released oil, on average.
+    method_version: str = ""  # Of fresh runs.
 
 
 Found = Mapping[tuple[int, bool], Simulated]  # By scenario's primary key and response.

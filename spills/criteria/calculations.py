@@ -11,7 +11,7 @@ from spills.budgets.runs import Runs
 from spills.budgets.selectors import runs_by_checksum
 from spills.criteria import judging, selectors, services
 from spills.criteria._types import AcceptanceInputs, AcceptanceOutput, AcceptanceResult
-from spills.criteria.models import Criterion, SeverityClass
+from spills.criteria.models import Breach, Criterion, SeverityClass
 from spills.risk.indexes import RELEASED
 from spills.scenarios.models import Scenario
 
@@ -38,6 +38,7 @@ class Acceptance(Calculation[Installation, AcceptanceInputs, AcceptanceOutput]):
         "risk-indexes": "pk",
         ESCALATION: "pk",
     }
+    unwatched = {Breach: "Only this calculation writes breaches, for a subject that it has just computed."}
 
     def subjects(self) -> QuerySet[Installation]:
         return selectors.judged_installations()

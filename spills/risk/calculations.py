@@ -2,11 +2,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, cast
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 import riskcalc.indexes
 from core.calculations import Calculation, CalculationName, State, register
 from core.calculations.status import UpstreamPending
+from core.errors import InputError
 from core.models import Audited
 from installations.models import Installation
 from spills.budgets import simulated
@@ -55,6 +56,18 @@ class RiskIndexes(Calculation[Installation, RiskInputs, RiskOutput]):
                 found[watched] = path if found.get(watched, path) == path else None
         return found
 
+    def readers_of(self, watched: type[Audited] | str) -> Q:
+        """Else every job of the ship model would request the indexes of every installation."""
+        if watched in (Installation, Scenario, BudgetSet):
+            return Q()
+        spellings = Scenario.objects.order_by().values_list("frequency_source", flat=True).distinct()
+        following = Scenario.objects.filter(frequency_source__in=[each for each in spellings if _reads(each, watched)])
+        readers = Q(pk__in=following.values("installation"))
+        for simulator in simulated.simulators:
+            if watched in simulator.watches:
+                readers |= Q(pk__in=simulator.installations())
+        return readers
+
     def subjects(self) -> QuerySet[Installation]:
         return selectors.assessed_installations()
 
@@ -76,6 +89,14 @@ def _stored(scenario: ScenarioInput) -> StoredScenario:
     return cast(
         StoredScenario, {name: value for name, value in vars(scenario).items() if value or name not in OPTIONAL}
     )
+
+
+def _reads(frequency_source: str, watched: type[Audited] | str) -> bool:
+    try:
+        kind = frequencies.kind_named(frequency_source)
+    except InputError:
+        return False
+    return kind is not None and watched in kind.watches
 
 
 def _wait_for(runs: simulated.Found) -> None:
