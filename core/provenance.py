@@ -15,6 +15,8 @@ from django.db import connection
 from core import audit
 from core.access import Actor, is_administrator
 from core.calculations import calculation, calculations, status
+from core.calculations._earlier import earlier_results
+from core.calculations._graph import graph
 from core.calculations.status import Reading, readings
 from core.models import Audited, AuditEvent, Record, Result, SourceFile
 from core.tables import table_of
@@ -86,7 +88,11 @@ def trace(result: Result, actor: Actor) -> Trace:
         if pk in visible
     ]
     scoped = [Group(each.model, _visible(each, actor), each.whole_table) for each in groups]
-    notices = [INEXACT] * (not exact) + [HIDDEN] * (len(visible) < len(used))
+    notices = []
+    if not exact:
+        notices.append(INEXACT)
+    if len(visible) < len(used):
+        notices.append(HIDDEN)
     return Trace(steps, [each for each in scoped if each.pks], notices)
 
 
@@ -125,9 +131,11 @@ def rows_behind(watches: Watches, model: type[Audited], pks: Iterable[int]) -> d
 
 
 def _behind_calculation(name: str, pks: set[int] | None) -> dict[type[Audited], set[int] | None]:
-    declared = calculation(name)
-    subjects = set(declared.model.objects.values_list("pk", flat=True)) if pks is None else pks
-    return rows_behind(declared.watches, declared.model, subjects)
+    node = graph()[name]
+    model = node.calculation.model
+    subjects = set(model.objects.values_list("pk", flat=True)) if pks is None else pks
+    watches: dict[type[Audited] | str, str | None] = dict([*node.tables.items(), *node.needs.items()])
+    return rows_behind(watches, model, subjects)
 
 
 def _follow(model: type[Audited], pks: Iterable[int], lookup: str) -> set[int]:
@@ -142,7 +150,7 @@ def _visible(group: Group, actor: Actor) -> Sequence[int]:
 
 @lru_cache(maxsize=32)  # The past never changes. The time tells apart the results of a restored register.
 def _replay(result: Result, _computed_at: object) -> tuple[bool, str, list[tuple[int, int, str]], list[Group]]:
-    """Whether the fingerprint came out again, the subject's name, the results upstream, and the rows."""
+    """Whether the same inputs came out again, the subject's name, the results upstream, and the rows."""
     declared, names = calculation(result.calculation), set[str]()
     read: list[Reading] = []
 
@@ -153,14 +161,14 @@ def _replay(result: Result, _computed_at: object) -> tuple[bool, str, list[tuple
     with audit.as_of(result.audit_position, only_reading=True):
         token = readings.set(read)
         try:
-            with connection.execute_wrapper(note_tables):
+            with connection.execute_wrapper(note_tables), earlier_results():
                 then = status(declared.name, result.subject_id)
         finally:
             readings.reset(token)
-        exact = then is not None and then.fingerprint == result.fingerprint
+        exact = then is not None and then.inputs_json == result.inputs_json
         groups = [Group(declared.model, [result.subject_id])]
-        for watched, lookup in declared.watches.items():
-            if not isinstance(watched, str) and (watched._meta.db_table in names or not exact):
+        for watched, lookup in graph()[declared.name].tables.items():
+            if watched._meta.db_table in names or not exact:
                 rows = watched.objects.filter(retired=False) if issubclass(watched, Record) else watched.objects.all()
                 if lookup:
                     rows = rows.filter(pk__in=_follow(declared.model, [result.subject_id], lookup))

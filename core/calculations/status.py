@@ -12,6 +12,7 @@ from typing import Any, Generic, overload
 from django.db import Error
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
 
+from core.calculations._earlier import is_accepted
 from core.calculations.base import Calculation, CalculationName, SplitCalculation, calculation, calculations, to_json
 from core.calculations.reading import one_reading, shared, trusted
 from core.calculations.tracking import asking_for, finding_results, reading_inputs
@@ -248,6 +249,8 @@ def _compare(
     stale = replace(stale, fingerprint=declared.fingerprint(inputs_json), inputs_json=inputs_json)
     if latest and latest.fingerprint == stale.fingerprint:
         return replace(stale, state=State.FRESH)
+    if latest and is_accepted(declared, latest, inputs_json):
+        return replace(stale, state=State.FRESH, fingerprint=latest.fingerprint, inputs_json=latest.inputs_json)
     if job and job.cancelled:
         return replace(stale, state=State.CANCELLED)
     if job and job.fingerprint == stale.fingerprint and job.error:

@@ -12,6 +12,7 @@ from barriers.incidents.models import Incident
 from barriers.register.calculations import BARRIER_PFD, LEAK_FREQUENCY
 from core import audit
 from core.calculations import refresh
+from core.calculations._earlier import earlier_simulations
 from core.calculations.reading import one_reading
 from core.errors import InputError
 from core.models import Organisation
@@ -101,7 +102,7 @@ def _installations(scope: Q) -> list[Installation]:
 
 
 def _read(scope: Q, operator: Organisation | None, year: int, position: int, *, closed: bool, keep: bool) -> _Contents:
-    with audit.as_of(position) as head:
+    with audit.as_of(position) as head, earlier_simulations(accept=closed):
         contents = _Contents(replace(Period.at(year, head, closed=closed), keeps_later_records=keep))
         if not (found := _installations(scope)):
             return contents

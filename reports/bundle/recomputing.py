@@ -9,10 +9,11 @@ from barriers.escalation._types import EscalationInputs
 from barriers.escalation.calculations import ESCALATION
 from barriers.escalation.evaluation import BoundNetwork
 from core.calculations import calculation
+from core.calculations._earlier import is_earlier
 from core.tables import Row
 from reports.bundle.archive import BundleError
 from reports.bundle.contents import FIGURES, Bundle, budget_path, decode, encode, result_path, sha256, table_path
-from reports.bundle.figures import HEADLINE, OF_VERDICT, headline_figures
+from reports.bundle.figures import HEADLINE, OF_ESCALATION, OF_VERDICT, headline_figures
 from spills.budgets.runs import Runs, unpack
 from spills.criteria import judging
 from spills.criteria._types import AcceptanceInputs
@@ -28,12 +29,14 @@ INDEX_COLUMNS = ("response", "compartment", "expected_t_per_year", "low_t_per_ye
 
 
 class Recomputation:
-    """``findings`` is what does not follow, and ``done`` what was worked out again."""
+    """``findings`` is what does not follow, ``done`` what was worked out again, and ``skipped`` what could not be."""
 
     def __init__(self, bundle: Bundle) -> None:
         self.bundle = bundle
         self.findings: list[str] = []
         self.done: list[str] = []
+        self.skipped: list[str] = []
+        self._earlier: set[str] = set()  # The results by an earlier version of their method.
         self._results: dict[str, Any] = {}  # With recomputed outputs.
         self._runs: dict[str, Runs] = {}
 
@@ -42,18 +45,18 @@ class Recomputation:
             name: self.bundle.json(path) for name in HEADLINE if (path := result_path(name)) in self.bundle
         }
         for name, result in stored.items():
-            if result["method_version"] != (known := calculation(name).version):
-                raise BundleError(
-                    f'Not recomputed: {name} was made with method version "{result["method_version"]}", and this '
-                    f'release has version "{known}". Check it with the release that made the bundle.'
-                )
+            self._check_version(name, result["method_version"])
+        if RISK_INDEXES in stored:
+            self._check_scenarios(stored[RISK_INDEXES]["inputs"])
         steps: dict[str, Callable[[Any], object]] = {
             RISK_INDEXES: self._risk,
             ESCALATION: self._escalation,
             ACCEPTANCE: self._verdicts,
         }
         for name, result in stored.items():
-            output = steps[name](result["inputs"])
+            if name == ACCEPTANCE:
+                self._check_judged_figures(result["inputs"])
+            output = result["output"] if name in self._earlier else steps[name](result["inputs"])
             self._results[name] = {"inputs": result["inputs"], "output": output}
             self._compare(result_path(name), output, result["output"])
         for name, rows in self._expected_tables().items():
@@ -62,15 +65,30 @@ class Recomputation:
             self.findings.append(f"Missing: there are scenarios, but no {result_path(RISK_INDEXES)}.")
         self._compare(FIGURES, headline_figures(self._results), self.bundle.figures)
 
-    def _risk(self, inputs: RiskInputs) -> RiskOutput:
+    def _check_version(self, name: str, version: str) -> None:
+        """An earlier method's code is gone, so its result is taken as signed. Any other version is refused."""
+        declared = calculation(name)
+        if is_earlier(version, declared.version):
+            self._earlier.add(name)
+            self.skipped.append(
+                f"{declared.title}: made with method version {version}, and this release has {declared.version}. "
+                "The result is taken as signed, and the tables are compared with it"
+            )
+        elif version != declared.version:
+            raise BundleError(
+                f'Not recomputed: {name} was made with method version "{version}", and this '
+                f'release has version "{declared.version}". Check it with the release that made the bundle.'
+            )
+
+    def _check_scenarios(self, inputs: RiskInputs) -> None:
         """The result's inputs must be the tables' rows. A derived frequency is taken as the result gives it."""
         used = {each["code"]: each for each in inputs["scenarios"]}
         current = [each for each in self._rows("budget-sets") if each["state"] == "current"]
         entered = {}
         for row in self._rows("scenarios"):
-            names = ["category", "rate_t_per_day", "duration_h"] + ["frequency_per_year"] * (
-                not row["frequency_source"]
-            )
+            names = ["category", "rate_t_per_day", "duration_h"]
+            if not row["frequency_source"]:
+                names.append("frequency_per_year")
             budgets = {indexes.RESPONSES[s["response"]]: s["sha256"] for s in current if s["scenario"] == row["code"]}
             entered[row["code"]] = {name: row[name] for name in names} | {"budgets": sorted(budgets.items())}
         given = {code: {**each, "budgets": sorted(each["budgets"].items())} for code, each in used.items()}
@@ -82,19 +100,22 @@ class Recomputation:
             if sha256(data := self.bundle.file(budget_path(checksum))) != checksum:
                 raise BundleError(f"Altered: {budget_path(checksum)} is not the budget set that its name stands for.")
             self._runs[checksum] = unpack(data)
+
+    def _risk(self, inputs: RiskInputs) -> RiskOutput:
         output = indexes.compute(inputs, self._runs)
-        derived = sum(bool(each.get("frequency_source")) for each in used.values())
-        self.done.append(
-            f"{len(output['indexes']):,} risk indexes and the total's curves, from {len(used):,} scenario(s) and "
-            f"{sum(map(len, self._runs.values())):,} runs"
-            + f"; {derived} derived frequencies are taken as given"
-            * bool(derived)
+        done = (
+            f"{len(output['indexes']):,} risk indexes and the total's curves, from {len(inputs['scenarios']):,} "
+            f"scenario(s) and {sum(map(len, self._runs.values())):,} runs"
         )
+        if derived := sum(bool(each.get("frequency_source")) for each in inputs["scenarios"]):
+            done += f"; {derived} derived frequencies are taken as given"
+        self.done.append(done)
         return output
 
-    def _escalation(self, inputs: EscalationInputs) -> dict[str, Any]:
+    def _escalation(self, inputs: EscalationInputs) -> dict[str, list[Row]]:
         """Without the band, whose random samples differ between NumPy's releases."""
-        network, years = BoundNetwork(inputs), []
+        network = BoundNetwork(inputs)
+        years: list[Row] = []
         for year in network.years:
             probability, leaks = float(network.outcome(network.values(year))[0]), network.leaks.frequency(year)
             frequency = leaks.per_year * probability if leaks else None
@@ -102,7 +123,7 @@ class Recomputation:
         self.done.append(f"escalation in {len(years)} year(s), from the network and barrier data in its result")
         return {"years": years}
 
-    def _verdicts(self, inputs: AcceptanceInputs) -> dict[str, Any]:
+    def _check_judged_figures(self, inputs: AcceptanceInputs) -> None:
         where, risk = f"the inputs of {result_path(ACCEPTANCE)}", self._results.get(RISK_INDEXES)
         if "risk" in inputs and (risk or "lacking" not in inputs["risk"]):
             self._compare(where, risk and risk["inputs"], inputs["risk"], "risk")
@@ -110,7 +131,9 @@ class Recomputation:
             latest = headline_figures(self._results)["escalation"] or {}
             frequency = inputs["escalation"].get("frequency_per_year")
             self._compare(where, latest.get("frequency_per_year"), frequency, "escalation")
-        verdicts = [
+
+    def _verdicts(self, inputs: AcceptanceInputs) -> dict[str, list[Row]]:
+        verdicts: list[Row] = [
             {"criterion": {"name": each.criterion.name, "set_by": each.criterion.set_by}}
             | {name: getattr(each, name) for name in OF_VERDICT}
             for each in judging.judge(inputs, self._runs)
@@ -125,9 +148,12 @@ class Recomputation:
         for index in outputs.get(RISK_INDEXES, {}).get("indexes", []):
             name, by = ("risk-categories", "category") if index["level"] == "category" else ("risk-indexes", "scenario")
             tables[name].append({by: index["name"]} | {column: index[column] for column in INDEX_COLUMNS})
+        if RISK_INDEXES not in self._earlier:  # No result holds the curves: only the method gives them.
+            tables["risk-curves"] = list(self._curves())
         return tables | {
-            "risk-curves": list(self._curves()),
-            "escalation": outputs.get(ESCALATION, {}).get("years", []),
+            "escalation": [
+                {name: each[name] for name in OF_ESCALATION} for each in outputs.get(ESCALATION, {}).get("years", [])
+            ],
             "verdicts": [
                 {"criterion": each["criterion"]["name"], "verdict": each["outcome"]}
                 | {name: each[name] for name in ("band", "value", "limit")}
@@ -149,7 +175,8 @@ class Recomputation:
         expected, found = (decode(encode(each), where) for each in (expected, found))
         shown = list(itertools.islice(differences(expected, found, at), SHOWN + 1))
         self.findings += [f"Does not follow: in {where}, {each}." for each in shown[:SHOWN]]
-        self.findings += [f"Does not follow: there are more differences in {where}."] * (len(shown) > SHOWN)
+        if len(shown) > SHOWN:
+            self.findings.append(f"Does not follow: there are more differences in {where}.")
 
 
 def differences(expected: Any, found: Any, at: str = "") -> Iterator[str]:

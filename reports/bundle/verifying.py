@@ -27,6 +27,7 @@ class Verification:
     certificate: x509.Certificate | None = None
     intact: bool = False  # Every hash and both signatures hold.
     recomputed: list[str] = field(default_factory=list)
+    not_recomputed: list[str] = field(default_factory=list)  # Because their method has changed since.
 
 
 def parse_fingerprint(text: str) -> str:
@@ -106,4 +107,4 @@ def _check_sealed(
         raise BundleError(f"Not recomputed: the enclosed inputs or results are malformed ({cause}).") from error
     finally:
         found.findings += again.findings
-    found.recomputed = again.done
+    found.recomputed, found.not_recomputed = again.done, again.skipped

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from core.calculations import calculation
+from core.calculations import calculation, calculations
 from core.tables import Row
 from reports.bundle import Bundle
 from reports.bundle.contents import budget_path, result_path
@@ -44,8 +44,9 @@ def explain(before: Bundle, after: Bundle, *, is_previous: bool) -> Explanation:
     """Each changed input's part of the change in EXm. Scenarios are matched by their code."""
     path = result_path(RISK_INDEXES)
     results = [each.json(path) if path in each else None for each in (before, after)]
+    new_methods = _new_methods(before, after)
     if any(each and each["method_version"] != calculation(RISK_INDEXES).version for each in results):
-        return Explanation(notices=[_OTHER_METHOD], is_split=False)
+        return Explanation(notices=[*new_methods, _OTHER_METHOD], is_split=False)
     old, new = (_priced(bundle, result) for bundle, result in zip((before, after), results, strict=True))
     found = causes.split(old, new)
     if not _adds_up(found, _totals(before), _totals(after)):
@@ -59,7 +60,20 @@ def explain(before: Bundle, after: Bundle, *, is_previous: bool) -> Explanation:
         lines.append(Line(cause, codes, changes, reasons.get(_key(cause.kind, cause.name, codes))))
     gaps = any(old[code].input.budgets.keys() != new[code].input.budgets.keys() for code in old.keys() & new.keys())
     lacking = [_NO_REASONS if is_previous else _NOT_PREVIOUS] if lines and given is None else []
-    return Explanation(lines, lacking + [_BUDGETS] * gaps)
+    notices = new_methods + lacking
+    if gaps:
+        notices.append(_BUDGETS)
+    return Explanation(lines, notices)
+
+
+def _new_methods(before: Bundle, after: Bundle) -> list[str]:
+    found = []
+    for declared in calculations():
+        if (path := result_path(declared.name)) in before and path in after:
+            old, new = (bundle.json(path)["method_version"] for bundle in (before, after))
+            if old != new:
+                found.append(f"New method: {declared.title}, version {old} to {new}.")
+    return found
 
 
 def _key(kind: str, name: str, codes: str) -> tuple[str, ...]:

@@ -21,8 +21,9 @@ def reasons_since(installation: Installation, start: int, end: int) -> list[dict
     except InputError:
         return None
     return [
-        {"kind": line.cause.kind, "name": line.cause.name, "scenarios": line.scenarios}
+        {"kind": cause.kind, "name": cause.name, "scenarios": line.scenarios}
         | {"who": line.who, "when": line.when, "why": Truncator(line.why).chars(MAX_CHARACTERS)}
         for line in lines[:MOST]
-        if line.events
+        if line.events or line.method
+        for cause in [line.split_as or line.cause]
     ]

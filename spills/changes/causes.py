@@ -18,6 +18,7 @@ from spills.scenarios.frequencies import ENTERED
 
 ADDED, RETIRED, FREQUENCY, RATE, DURATION, BUDGETS = "added", "retired", "frequency", "rate", "duration", "budgets"
 INITIATING, FACTOR, PFD, LEAKS, SHARES, STRUCTURE = "initiating", "factor", "pfd", "leaks", "leak_shares", "structure"
+METHOD = "method"
 SHARED = (PFD, LEAKS, SHARES)  # One such input may move several scenarios.
 _LABELS = {
     ADDED: "Scenario added",
@@ -32,6 +33,7 @@ _LABELS = {
     LEAKS: "Frequency of {} (1/year)",
     SHARES: "Shares by {}",
     STRUCTURE: "Barriers followed, their systems, or the network",
+    METHOD: "New method: {}",
 }
 _IS_RELEASED = np.array([measure == RELEASED_MASS for measure in MEASURES])
 _STRUCTURE = ("barriers", "systems", "network", "bindings", "outcome")
@@ -93,7 +95,8 @@ def _of_scenario(old: Priced | None, new: Priced | None) -> Iterator[Cause]:
     for response in RESPONSES:
         own = ~_IS_RELEASED & [measure.response == response for measure in MEASURES]
         changed = a.budgets.get(response) != b.budgets.get(response)
-        causes += [Cause(BUDGETS, response, _budgets(a, response), _budgets(b, response))] * changed
+        if changed:
+            causes.append(Cause(BUDGETS, response, _budgets(a, response), _budgets(b, response)))
         factors.append(step(np.where(own, old.mean_t, 1), np.where(own, new.mean_t, 1), changed=changed))
     if causes:
         for cause, change in zip(causes, split_product(factors).tolist(), strict=True):
@@ -134,7 +137,7 @@ def _frequency(a: ScenarioInput, b: ScenarioInput) -> tuple[list[Cause], Factor]
     if a.frequency_source or b.frequency_source:
         before, after = f"{cause.before} ({a.frequency_source or ENTERED})", f"({b.frequency_source or ENTERED})"
         cause = replace(cause, name=b.frequency_source, before=before, after=f"{cause.after} {after}")
-    return [cause] * (x != y), step(x, y, changed=x != y)
+    return [cause] if x != y else [], step(x, y, changed=x != y)
 
 
 def _derived(old: Mapping[str, Any], new: Mapping[str, Any]) -> tuple[list[Cause], Factor]:

@@ -1,7 +1,7 @@
 """The comparison that the page, the table and the report show."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from core import audit
@@ -9,13 +9,14 @@ from core.access import Actor
 from core.errors import InputError
 from core.models import AuditEvent
 from installations.models import Installation
-from spills.changes import causes, states
+from spills.changes import _methods, causes, states
 from spills.changes.causes import Cause
 from spills.changes.states import State
 from spills.changes.trail import Trail
 from spills.risk import notices
 from spills.risk.indexes import MEASURES, RELEASED_MASS, Group, Measure
 from spills.risk.summary import measure_label
+from spills.scenarios.models import TOTAL
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Line:
     scenarios: str
     changes: list[float]  # In t/year, for each of the comparison's measures.
     events: list[AuditEvent]
+    method: str = ""  # The new method that is behind it, alone or with the events.
+    split_as: Cause | None = None  # Where ``cause`` names a method: the input that it moved.
 
     @property
     def who(self) -> str:
@@ -36,7 +39,10 @@ class Line:
 
     @property
     def why(self) -> str:
-        return "; ".join(dict.fromkeys(each.reason for each in self.events if each.reason))
+        reasons = [each.reason for each in self.events if each.reason]
+        if self.method:
+            reasons.insert(0, f"New method: {self.method}")
+        return "; ".join(dict.fromkeys(reasons))
 
 
 @dataclass(frozen=True)
@@ -83,9 +89,16 @@ def compare(installation: Installation, start: int, end: int, actor: Actor) -> C
         )
         for cause in causes.split(old.scenarios, new.scenarios)
     ]
+    lines = [_with_drift_method(line, old, new) for line in lines]
+    raised, at_start = _methods.raised(old.recorded, None if new.is_now else new.recorded), old.totals
+    if raised and old.recorded.totals is not None:
+        at_start = old.recorded.totals
+        cause = _methods.of_quick_methods(raised, at_start, old.totals)
+        changes = [cause.change_t_per_year[MEASURES.index(measure)] for measure in measures]
+        lines.insert(0, Line(cause, TOTAL, changes, [], method=cause.name))
     totals = []
     for column, measure in enumerate(measures):
-        before, after = old.totals.get(measure), new.totals.get(measure)
+        before, after = at_start.get(measure), new.totals.get(measure)
         change = (after or 0.0) - (before or 0.0)
         parts = [line.changes[column] for line in lines]
         if abs(math.fsum(parts) - change) > 1e-9 * max(before or 0, after or 0, *map(abs, parts)):
@@ -98,7 +111,27 @@ def compare(installation: Installation, start: int, end: int, actor: Actor) -> C
     first, last = _notices(old, measures), _notices(new, measures)
     when = {(True, True): "At both ends", (True, False): "At the start", (False, True): "At the end"}
     found = [f"{when[each in first, each in last]}: {each}" for each in dict.fromkeys(first + last)]
+    if raised and old.recorded.totals is None:
+        found.append(
+            f"New method: {'; '.join(raised)}. Its part of the change is not known, so both ends are computed by it."
+        )
+    elif not raised and old.recorded.outdated:
+        found.append(
+            "A method has changed since. Both ends are computed by today's, and may differ from reports of then."
+        )
     return Comparison(old, new, measures, totals, beside, lines, found)
+
+
+def _with_drift_method(line: Line, old: State, new: State) -> Line:
+    """The method is the cause where nobody edited an input. The worker's storing of the new runs is no such edit."""
+    method = _methods.of_budgets(line.cause, old.recorded, new.recorded)
+    if not method:
+        return line
+    edits = [each for each in line.events if each.channel not in ("worker", "migration")]
+    if edits:
+        return replace(line, events=edits, method=method)
+    cause = replace(line.cause, kind=causes.METHOD, name=method, before="", after="")
+    return replace(line, cause=cause, events=[], method=method, split_as=line.cause)
 
 
 def _notices(state: State, measures: list[Measure]) -> list[str]:

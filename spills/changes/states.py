@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time
 from functools import lru_cache
 from typing import Any
@@ -10,10 +10,12 @@ from typing import Any
 from barriers.escalation.calculations import ESCALATION
 from barriers.register.models import Element
 from core import audit, calculations
+from core.calculations._earlier import earlier_simulations
 from core.errors import InputError
 from core.intake import Date, DateTime, parse_value
 from core.models import AuditSeal
 from spills.budgets import selectors
+from spills.changes._methods import Recorded, recorded, totals_of
 from spills.changes.causes import Priced, priced
 from spills.risk import indexes
 from spills.risk.calculations import RISK_INDEXES
@@ -49,6 +51,8 @@ class State:
     totals: Mapping[Measure, float]  # As the risk indexes give them; without those that no scenario has budgets for.
     beside: Mapping[str, float | None]
     notices: tuple[str, ...]
+    recorded: Recorded = field(default_factory=Recorded)
+    is_now: bool = False
 
 
 def position_of(text: str, *, end_of_day: bool) -> int:
@@ -71,17 +75,19 @@ def position_of(text: str, *, end_of_day: bool) -> int:
 
 
 def state_at(installation_id: int, position: int) -> State:
-    """By today's methods. Not for use inside ``audit.as_of`` or a read-only snapshot."""
+    """By today's methods, on the drift runs of that time. Not inside ``audit.as_of`` or a read-only snapshot."""
     seal = AuditSeal.objects.filter(position=position).first()
-    return _state(installation_id, position, seal.committed_at if seal else None)
+    return _state(installation_id, position, seal.committed_at if seal else None, position == audit.head().position)
 
 
 @lru_cache(maxsize=32)  # The past never changes. The time tells apart the positions of a restored register.
-def _state(pk: int, position: int, moment: datetime | None) -> State:
-    empty = State(position, moment, {}, {}, {}, {}, ())
+def _state(pk: int, position: int, moment: datetime | None, is_now: bool) -> State:
+    empty = State(position, moment, {}, {}, {}, {}, (), is_now=is_now)
     if not position:
         return empty
-    with audit.as_of(position):
+    with audit.as_of(position), earlier_simulations(accept=not is_now):
+        keys = dict(Scenario.objects.active().filter(installation=pk).values_list("code", "pk"))
+        empty = replace(empty, recorded=recorded(pk, list(keys.values())))
         beside, notices = {}, []
         for figure in figures:
             if found := calculations.refresh(figure.calculation, [pk]).get(pk):
@@ -95,14 +101,12 @@ def _state(pk: int, position: int, moment: datetime | None) -> State:
             raise InputError(f"{_unknown(status, position)} Choose another date.")
         group = indexes.groups(status.result.inputs)[0]
         runs = selectors.runs_by_checksum(group.checksums())
-        keys = dict(Scenario.objects.active().filter(installation=pk).values_list("code", "pk"))
         scenarios = {str(keys[each.code]): priced(each, runs) for each in group.scenarios}
-        stored = [each for each in indexes.stored_indexes(status.result.output) if each.level == "installation"]
         return replace(
             empty,
             scenarios=scenarios,
             elements=dict(Element.objects.filter(installation=pk).values_list("name", "pk")),
-            totals={Measure(each.response, each.compartment): each.expected_t_per_year for each in stored},
+            totals=totals_of(status.result.output),
         )
 
 

@@ -3,16 +3,18 @@
 import typing
 from collections.abc import Mapping, Sequence
 from types import NoneType, UnionType
-from typing import Any, Literal, NotRequired, TypedDict, get_args, get_origin
+from typing import Any, ForwardRef, Literal, NotRequired, TypedDict, get_args, get_origin
 
 import pytest
 from typing_extensions import is_typeddict
 
+from barriers.networks._types import Table
 from core.calculations import Calculation, CalculationName, calculation, calculations
 from core.models import Result
 from tests.upgrade import databases
 
 PLAIN = {str: (str,), int: (int,), float: (int, float), bool: (bool,), NoneType: (NoneType,), None: (NoneType,)}
+RECURSIVE = {"Table": Table}  # Types that name themselves.
 UNIONS = (typing.Union, UnionType)
 
 
@@ -25,6 +27,10 @@ def types_of(declared):
     return Any, Any
 
 
+def _spelled(kind):
+    return kind.__forward_arg__ if isinstance(kind, ForwardRef) else kind
+
+
 def vague(kind, path, seen=()):
     """Where a type says nothing."""
     if is_typeddict(kind):
@@ -33,11 +39,12 @@ def vague(kind, path, seen=()):
     elif get_origin(kind) is not Literal and get_args(kind):
         for inner in get_args(kind):
             yield from vague(inner, path, seen)
-    elif get_origin(kind) is not Literal and kind is not Ellipsis and kind not in PLAIN:
+    elif get_origin(kind) is not Literal and kind is not Ellipsis and _spelled(kind) not in PLAIN | RECURSIVE:
         yield f"{path}: {kind}"
 
 
 def misfits(value, kind, path):
+    kind = RECURSIVE.get(_spelled(kind), kind)
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in UNIONS:
         yield from min((list(misfits(value, each, path)) for each in arguments), key=len)

@@ -98,7 +98,9 @@ def _described(found: Verification) -> Iterator[str]:
     ]
     if found.intact:
         lines.append(("Checked", f"the hashes of {len(found.manifest['parts']):,} parts, and both signatures"))
-    for label, value in (*lines, *(("Recomputed", each) for each in found.recomputed)):
+    lines += [("Recomputed", each) for each in found.recomputed]
+    lines += [("Only signed", each) for each in found.not_recomputed]
+    for label, value in lines:
         yield f"{label + ':':<14}{value!s:.300}"
 
 
