@@ -55,7 +55,8 @@ def overview() -> str:
     other = [name for name in own if not any(name in names for names in GROUPS.values())]
     lines = ["Usage: riskregister COMMAND [OPTIONS]"]
     for title, names in (GROUPS | {"Other": tuple(other)}).items():
-        lines += ["", f"{title}:"] * bool(names)
+        if names:
+            lines += ["", f"{title}:"]
         for name in (name for name in names if name in own):
             summary = " ".join(_load(name).help.split()).split(". ")[0].rstrip(".")
             lines.append(textwrap.fill(summary, 100, initial_indent=f"  {name:<12}", subsequent_indent=" " * 14))

@@ -37,7 +37,7 @@ class Throttled(ValidationError):
     def __init__(self, rule: Rule, wait_s: int, *, by_address: bool) -> None:
         minutes, where = math.ceil(wait_s / 60), "from your network address" if by_address else "for this account"
         super().__init__(
-            f"Too many {rule.what} {where}. Try again in {minutes} minute{'s' * (minutes != 1)}.",
+            f"Too many {rule.what} {where}. Try again in {minutes} {'minute' if minutes == 1 else 'minutes'}.",
             code="throttled",
             params={"wait_s": wait_s},
         )

@@ -59,7 +59,10 @@ def _origins(text: str) -> Iterator[Hashable]:
     elif _FULL_DATE.fullmatch(text):
         parts = _parts(text)
         year = parts.pop(0 if "-" in text else 2)
-        yield from (tuple(sorted(each)) for each in (parts, [*parts, year], *[[max(parts), year]] * (1 in parts)))
+        yield tuple(sorted(parts))
+        yield tuple(sorted([*parts, year]))
+        if 1 in parts:  # A month and a year become the first of that month.
+            yield tuple(sorted([max(parts), year]))
     elif folded in _TRUTHS:
         yield f"is {_TRUTHS[folded]}"
     elif "?" in text or text.startswith("'") or not text.isascii():

@@ -127,9 +127,8 @@ def _check_absent(vocabulary: Vocabulary, absent: list[Column], ignored: list[st
         hints = ((column.name, vocabulary.lookalike(column, ignored, _HINT_LIKENESS)) for column in missing)
         named = ", ".join(f"{name} (did you mean {name} by {quote(hint)}?)" if hint else name for name, hint in hints)
         found = ", ".join(map(quote, headings[:15])) + (", …" if len(headings) > 15 else "") or "none"
-        raise InputError(
-            f"The file lacks the required column{'s' * (len(missing) > 1)} {named}. Its headings are: {found}."
-        )
+        columns = "columns" if len(missing) > 1 else "column"
+        raise InputError(f"The file lacks the required {columns} {named}. Its headings are: {found}.")
     for column in absent:
         if heading := vocabulary.lookalike(column, ignored, _TYPO_LIKENESS):
             raise InputError(

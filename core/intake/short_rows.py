@@ -51,10 +51,12 @@ class ShortRows:
         for number, cells in self.waiting if len(self.lengths) > 1 else ():
             if len(self.doubtful) < MOST_NAMED and (move := self._shift(cells)):
                 (place, target), missing = move, self.expected - len(cells)
+                values = "value" if len(cells) == 1 else "values"
+                separators = "separators" if missing > 1 else "separator"
                 cause = (
-                    f"has {len(cells)} value{'s' * (len(cells) != 1)} under {self.expected} headings, so "
+                    f"has {len(cells)} {values} under {self.expected} headings, so "
                     f"{quote(cells[place])} may belong under {quote(self.headings[target])} and not under "
-                    f"{quote(self.headings[place])}. Add {missing} separator{'s' * (missing > 1)}: at the row's end "
+                    f"{quote(self.headings[place])}. Add {missing} {separators}: at the row's end "
                     "if it is right as it stands, or else where the empty cell is"
                 )
                 self.doubtful.append(Problem(number, "", "", cause))

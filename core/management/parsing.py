@@ -48,7 +48,7 @@ class Parser(CommandParser):
         # A mistyped option is the cause of whatever else then seems missing or left over.
         message = self._unknown_option() or message
         message = message.replace("the following arguments are required:", "Missing:").removeprefix("argument ")
-        message = printable(message) + "." * (not message.endswith((".", "?")))
+        message = printable(message if message.endswith((".", "?")) else f"{message}.")
         if not self.called_from_command_line:
             super().error(message)
         example = f"For example: riskregister {self._nearest_example()}\n" if self.examples else ""

@@ -138,6 +138,7 @@ def tables() -> list[Table]:
 def table(name: str) -> Table:
     wanted = name.strip().lower().replace("_", "-").replace(" ", "-")
     if wanted not in _registry:
-        hint = " A table's name comes before a file's." * ("." in name) + suggestion(wanted, _registry)
+        hint = " A table's name comes before a file's." if "." in name else ""
+        hint += suggestion(wanted, _registry)
         raise InputError(f'There is no table "{name}".{hint} `riskregister tables` lists them.')
     return _registry[wanted]

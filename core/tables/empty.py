@@ -72,7 +72,7 @@ def unmatched(wanted: Filter, found: Iterable[object]) -> list[str]:
 
 
 def _unknown(name: str, value: str, known: list[str]) -> str:
-    listed = ", ".join(known[:MOST_LISTED]) + ", …" * (len(known) > MOST_LISTED)
+    listed = ", ".join(known[:MOST_LISTED]) + (", …" if len(known) > MOST_LISTED else "")
     if "=" in value[1:] or ("," in value and not suggestion(value, known)):
         return f'Found no {name} "{value}". Repeat --where for each condition and each value.'
     return f'Found no {name} "{value}".{suggestion(value, known) or f" There are: {listed}."}'

@@ -67,7 +67,8 @@ class Query:
                 raise InputError(f"The comparison on {column.name} needs a value.")
             wanted.setdefault((column.name, comparison), []).append(value)
         if sort:
-            sort = "-" * sort.startswith("-") + table.column(sort.removeprefix("-")).name
+            direction = "-" if sort.startswith("-") else ""
+            sort = direction + table.column(sort.removeprefix("-")).name
         filters = (Filter(table.column(name), how, tuple(values)) for (name, how), values in wanted.items())
         return cls(tuple(filters), str(parse_value(Text(), search) or ""), sort, retired)
 

@@ -20,11 +20,14 @@ class Refused(InputError):
     def text(self, *, most: int | None = None) -> str:
         count = len(self.problems)
         lines = _shortened([f"  {problem}" for problem in self.problems[:most]], count)
-        return "\n".join([f"Nothing was stored: {count:,} problem{'s' * (count != 1)}.", *lines])
+        problems = "problem" if count == 1 else "problems"
+        return "\n".join([f"Nothing was stored: {count:,} {problems}.", *lines])
 
 
 def _shortened(lines: list[str], count: int) -> list[str]:
-    return lines + [f"  ... and {count - len(lines):,} more"] * (count > len(lines))
+    if count > len(lines):
+        return [*lines, f"  ... and {count - len(lines):,} more"]
+    return lines
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,10 @@ class LoadReport:
 
     @property
     def summary(self) -> str:
+        removed = f", {self.removed} removed" if self.removed else ""
         return (
             f"{self.created} created, {self.changed} changed, {self.unchanged} unchanged, "
-            f"{self.set_aside_rows} set aside" + f", {self.removed} removed" * bool(self.removed)
+            f"{self.set_aside_rows} set aside{removed}"
         )
 
     def text(self, *, most: int | None = None) -> str:

@@ -1,7 +1,7 @@
 """A table whose rows come out of a calculation's results."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic
 
 from core import calculations
 from core.access import Actor
@@ -10,6 +10,7 @@ from core.calculations.reading import trusted
 from core.calculations.status import judged_so_far
 from core.intake import Choice, Column, Text
 from core.models import Result
+from core.models._contents import Inputs, Output
 from core.tables.base import Row, Rows, Table
 from core.tables.columns import Field
 from core.tables.query import ALL, Query
@@ -22,23 +23,27 @@ AHEAD_FOR_MANY = 200
 MAX_NOTICES = 20
 
 
-class ResultTable(Table):
-    """Every row also gets ``status`` and ``fingerprint``, so that a stale figure never passes for a current one."""
+class ResultTable(Table, Generic[Inputs, Output]):
+    """Every row also gets ``status`` and ``fingerprint``, so that a stale figure never passes for a current one.
+
+    The type parameters are those of its calculation.
+    """
 
     group = "Results"
     calculation: ClassVar[str]
     subject_column: ClassVar[str] = "installation"
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         declared: Sequence[Column] = cls.__dict__.get("columns", ())
         if declared:
             cls.columns = (*(each for each in declared if each not in (STATUS, FINGERPRINT)), STATUS, FINGERPRINT)
 
-    def result_rows(self, subject: Any, result: Result, query: Query) -> Iterable[Row]:
+    def result_rows(self, subject: Any, result: Result[Inputs, Output], query: Query) -> Iterable[Row]:
         """One result's rows, without the subject's columns."""
         raise NotImplementedError
 
-    def result_notices(self, subject: Any, result: Result) -> Iterable[str]:
+    def result_notices(self, subject: Any, result: Result[Inputs, Output]) -> Iterable[str]:
         return ()
 
     def subject_values(self, subject: Any) -> Row:
@@ -56,10 +61,10 @@ class ResultTable(Table):
 
         return calculations.shared(("subjects", type(self), actor), read)
 
-    def statuses(self, actor: Actor, query: Query) -> Iterator[Status]:
+    def statuses(self, actor: Actor, query: Query) -> Iterator[Status[Inputs, Output]]:
         return self._statuses_of(self.subjects(actor, query))
 
-    def statuses_to_report(self, actor: Actor, query: Query) -> Iterator[Status]:
+    def statuses_to_report(self, actor: Actor, query: Query) -> Iterator[Status[Inputs, Output]]:
         """As ``statuses``. For a page of many subjects, without those that are confirmed fresh and not on it."""
         ledger, has_own_statuses = trusted(), type(self).statuses is not ResultTable.statuses
         subjects = [] if ledger is None or query.shown is None or has_own_statuses else self.subjects(actor, query)
@@ -70,7 +75,7 @@ class ResultTable(Table):
         shown = {row.get(column) for row in query.shown or ()}
         return self._statuses_of([pk for pk in subjects if not fresh.get(pk) or values[pk].get(column) in shown])
 
-    def _statuses_of(self, subjects: list[int]) -> Iterator[Status]:
+    def _statuses_of(self, subjects: list[int]) -> Iterator[Status[Inputs, Output]]:
         for start in range(0, len(subjects), BATCH):
             found = calculations.statuses(self.calculation, subjects[start : start + BATCH])
             yield from (found[pk] for pk in subjects[start : start + BATCH] if pk in found)

@@ -81,4 +81,4 @@ def _notes(writer: Writer, planned: list[Planned]) -> list[str]:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:10]) + ", ..." * (len(names) > 10)
+    return ", ".join(names[:10]) + (", ..." if len(names) > 10 else "")

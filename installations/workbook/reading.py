@@ -47,7 +47,8 @@ def read_contents(data: bytes, options: ReadOptions) -> Contents:
                 raise InputError(f"holds {table.name}, as {quote(found[table].name)} does. Put them in one sheet")
             else:
                 found[table] = sheet
-                sheet.notes += ["The sheet is hidden, and was read all the same."] * (not visible)
+                if not visible:
+                    sheet.notes.append("The sheet is hidden, and was read all the same.")
         except InputError as error:
             contents.problems.append(SheetProblem.whole(name, error))
     unread = {sheets.stem(each.sheet) for each in contents.problems}

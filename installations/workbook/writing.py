@@ -40,7 +40,8 @@ def export(installation: Installation, actor: Actor) -> bytes:
 def heading(column: Column) -> str:
     degrees = {Latitude: "deg N", Longitude: "deg E"}
     unit = getattr(column.kind, "unit", "") or degrees.get(type(column.kind))
-    return column.name + f" ({unit})" * bool(unit) + " *" * column.required
+    text = f"{column.name} ({unit})" if unit else column.name
+    return f"{text} *" if column.required else text
 
 
 def _workbook(title: str, rows: Mapping[RecordTable, Sequence[Row]], actor: Actor) -> bytes:

@@ -83,7 +83,7 @@ class Attachment(Correspondence):
     post = models.ForeignKey(Post, models.PROTECT, related_name="attachments")
     name = models.CharField(max_length=255)
     size_bytes = models.PositiveIntegerField()
-    sha256 = models.CharField(max_length=64)  # Names the content in core.blobs.
+    sha256 = models.CharField(max_length=64)  # Names the content in core.files.blobs.
 
     class Meta:
         verbose_name = "review attachment"

@@ -141,7 +141,7 @@ def model(spill: Spill, oil: Oil, environment: Environment, settings: Settings, 
         "density_kg_m3": density,
         "viscosity_cp": viscosity_cp,
         "stiffening": weathering.stiffening(viscosity_cp, density),
-        "max_water": oil.max_water_fraction * settings.emulsification,
+        "max_water": oil.max_water_fraction if settings.emulsification else 0.0,
         "onset": oil.emulsion_onset,
         "spreading": weathering.spreading_m_root_s(mass_kg / density / max(duration_s / SLICK_S, 1), density),
         "fixed_thickness_m": 0 if settings.spreading else settings.fixed_thickness_m,
@@ -166,7 +166,7 @@ def blocks(model: Record) -> Records:
 
 def work(environment: Environment, settings: Settings) -> Records:
     made = _zeros(1, WORK)
-    solids_mg_l = environment.suspended_solids_mg_l * settings.sedimentation
+    solids_mg_l = environment.suspended_solids_mg_l if settings.sedimentation else 0.0
     made["settling_per_s"] = weathering.settling_per_s(solids_mg_l, DEPTH_RATIOS * _reference_depth_m(environment))
     made["first_stranding_s"], made["failed_s"] = np.inf, np.nan
     return made

@@ -16,7 +16,9 @@ def tally(times_s: NDArray[np.float64], values: NDArray[np.floating], variable: 
     size = np.linalg.norm(values.astype(float), axis=1)
     found = {"count": np.bincount(months, minlength=12), "sum": np.bincount(months, size, 12).round(3)}
     if variable in SPEED_LIMITS_M_S:
-        degrees = np.degrees(np.arctan2(values[:, 0], values[:, 1])) + 180 * (variable == "wind")
+        degrees = np.degrees(np.arctan2(values[:, 0], values[:, 1]))
+        if variable == "wind":  # Named after where it comes from.
+            degrees += 180
         sector = np.round(degrees / 360 * len(SECTORS)).astype(int) % len(SECTORS)
         speed_class = np.searchsorted(SPEED_LIMITS_M_S[variable], size, side="right")
         cells = len(SECTORS) * (len(SPEED_LIMITS_M_S[variable]) + 1)

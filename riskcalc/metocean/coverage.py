@@ -120,7 +120,7 @@ class Coverage:
             cause = f"it runs from {when(self.periods[0][0])} to {when(self.periods[-1][1])}"
         else:
             cause = f"it has a gap from {when(self.periods[index][1])} to {when(self.periods[index + 1][0])}"
-        more = f", nor {len(missing) - 1:,} more of the periods needed" * (len(missing) > 1)
+        more = f", nor {len(missing) - 1:,} more of the periods needed" if len(missing) > 1 else ""
         return f"does not cover {when(start)} to {when(end)} UTC{more}: {cause}"
 
     def lacks(self, latitude: float, longitude: float, periods: Iterable[Period] = ()) -> str:

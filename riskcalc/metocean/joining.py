@@ -77,7 +77,8 @@ class _JoinedSource:
                 found.append(f"The {self.variable} series has no position, so nothing checks that it is from the area.")
         if gaps := len(self.coverage.periods or ()) - 1:
             hours = self.gap_s / cover.HOUR_S
-            found.append(f"The {self.variable} has {gaps:,} gap{'s' * (gaps > 1)} of more than {hours:g} h.")
+            counted = f"{gaps:,} gaps" if gaps > 1 else "1 gap"
+            found.append(f"The {self.variable} has {counted} of more than {hours:g} h.")
         if self.step_s > cover.SHORT_GAP_S:
             hours = self.step_s / cover.HOUR_S
             found.append(f"The {self.variable} has a value every {hours:g} h, which misses tides and short storms.")

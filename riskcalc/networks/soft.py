@@ -74,7 +74,7 @@ class _Fitting:
         now = np.exp(self.flat(logs))
         covariance = np.empty((len(now), len(now)))
         for row, (name, state) in enumerate(self.free):
-            only = log(1.0 * (np.arange(len(weights[name])) == state))
+            only = log(np.where(np.arange(len(weights[name])) == state, 1.0, 0.0))
             covariance[row] = now[row] * (np.exp(self.flat(self.propagate(weights | {name: only})[1])) - now)
         scale = np.sqrt(np.maximum(now, self.wanted))
         scaled = covariance / scale / scale[:, None]

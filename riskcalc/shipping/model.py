@@ -112,7 +112,8 @@ def _sites(sites: Sequence[Site], situation: Situation, parameters: Parameters) 
         aggregated = isinstance(site, Platform) and site.aggregated_spills_per_year is not None
         passing = [] if aggregated else site.passing(traffic, parameters)
         parts.append(models[type(site)](site, passing, parameters))
-        unpassed += [site.name] * (not (passing or aggregated))
+        if not (passing or aggregated):
+            unpassed.append(site.name)
         if passing and sum(leg.candidates_per_year for leg in passing) < FAR_FROM_LANES:
             off_lanes.append(site.name)
     return Sources.concat(parts), unpassed, off_lanes

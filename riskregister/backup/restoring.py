@@ -101,7 +101,7 @@ def _other_clients() -> list[str]:
         " AND pid <> pg_backend_pid() AND leader_pid IS NULL"
         " AND pid NOT IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND NOT granted) GROUP BY 1 ORDER BY 1"
     )
-    return [f"{count} connection{'s' * (count != 1)} of the role {role}" for role, count in rows]
+    return [f"{count} {'connection' if count == 1 else 'connections'} of the role {role}" for role, count in rows]
 
 
 def _advice(error: DatabaseError) -> str:

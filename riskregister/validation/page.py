@@ -49,7 +49,8 @@ def text(found: Sequence[Row]) -> str:
         lines += ["", topic, f"  {'verdict':<18}{'expected':>14}{'ours':>14}{'tolerance':>11}  what [source]"]
         for row in group:
             lines.append("  {verdict:<18}{expected:>14}{ours:>14}{tolerance:>11}  {what} [{source}]".format(**row))
-            lines += [" " * 61 + row["note"]] * bool(row["note"])
+            if row["note"]:
+                lines.append(" " * 61 + row["note"])
     return "\n".join([*lines[1:], "", "Not checked:", *_listed((SCREENING, *NOT_CHECKED))])
 
 
@@ -73,7 +74,8 @@ def markdown(found: Sequence[Row]) -> str:
             mark = f" ({notes.index(row['note']) + 1})" if row["note"] else ""
             verdict = row["verdict"] if row["verdict"] == AGREES else f"**{row['verdict']}**{mark}"
             lines.append(_line((row | {"verdict": verdict})[name] for name in COLUMNS))
-        lines += [""] * bool(notes) + [f"{number}. {note}" for number, note in enumerate(notes, 1)]
+        if notes:
+            lines += ["", *(f"{number}. {note}" for number, note in enumerate(notes, 1))]
     return "\n".join(lines)
 
 

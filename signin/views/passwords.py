@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
-from core.accounts import services as accounts
+from core.accounts.services import change_own_password
 from core.views import users
 from core.views.posting import posted, refusals_shown
 from signin import events, resets, selectors, throttle
@@ -36,7 +36,7 @@ class ChangeForm(PasswordChangeForm):
 
     def save(self, commit: bool = True) -> Any:
         user: Any = self.user
-        accounts.change_own_password(user=user, password=self.cleaned_data["new_password1"])
+        change_own_password(user=user, password=self.cleaned_data["new_password1"])
         return user
 
 

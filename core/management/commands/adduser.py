@@ -6,7 +6,7 @@ from django.db import transaction
 from core import audit
 from core.access import OPERATOR_WRITERS, Role
 from core.accounts import first_accounts
-from core.accounts import services as accounts
+from core.accounts.services import generate_password, save_user
 from core.errors import InputError
 from core.management import base
 from core.models import Organisation, User
@@ -28,7 +28,7 @@ class Command(base.Command):
         parser.add_argument("--organisation", default="", help="needed for every role but administrator")
 
     def handle(self, *, name: str, role: str, organisation: str, **options: Any) -> None:
-        password, organisation = accounts.generate_password(), " ".join(organisation.split())
+        password, organisation = generate_password(), " ".join(organisation.split())
         if not organisation and role != Role.ADMINISTRATOR:
             raise InputError(f"The role {role} needs --organisation.")
         if User.objects.filter(username__iexact=name).exists():
@@ -39,7 +39,7 @@ class Command(base.Command):
         with transaction.atomic():
             if is_new:
                 user.organisation = self._create(organisation, role)
-            accounts.save_user(user=user, actor=self.actor, password=password)
+            save_user(user=user, actor=self.actor, password=password)
         if is_new:
             self.say(f"Created the organisation {organisation}.{suggestion(organisation, map(str, known.values()))}")
         self.say(f"Created {user} ({role}). The password is shown only now:")

@@ -72,7 +72,8 @@ class Command(base.Command):
             found, tally = table.rows(self.actor, query), _Tally(query)
             total = found.count() if progress.is_shown() and isinstance(found, QuerysetRows) else None
             with nullcontext(progress.Task("")) if on_screen else progress.task("Exporting", total, unit="rows") as bar:
-                out.write(b'{"rows": ' * described)
+                if described:
+                    out.write(b'{"rows": ')
                 exports.write_rows(table.export_columns(query), tally.of(found, bar), format_, out, title=table.name)
             notices = table.notices(self.actor, query)
             if bar.done:

@@ -47,9 +47,10 @@ class Command(base.Command):
         matching = [each for each in subjects if subject is None or fold(str(each)) == fold(subject)]
         if not matching:
             hint = suggestion(subject or "", [str(each) for each in subjects]) or f" {declared.needs}".rstrip()
-            raise InputError(f"{declared.name} has no subject{f' named {subject}' * bool(subject)}.{hint}")
+            named = f" named {subject}" if subject else ""
+            raise InputError(f"{declared.name} has no subject{named}.{hint}")
         if matching[1:]:
-            names = ", ".join(map(str, matching[:10])) + ", …" * (len(matching) > 10)
+            names = ", ".join(map(str, matching[:10])) + (", …" if len(matching) > 10 else "")
             raise InputError(
                 f"Several match: {names}. Name one, or give --result N: `riskregister export results` lists them."
             )
@@ -104,7 +105,7 @@ def _lines(step: dict[str, Any]) -> Iterator[str]:
     yield "  computed {computed_at} at audit position {audit_position}, fingerprint {fingerprint}".format(**step)
     yield from (f"  Note: {notice}" for notice in step["notices"])
     for table in step["tables"]:
-        whole = " (the whole table; some may not count)" * table["whole_table"]
+        whole = " (the whole table; some may not count)" if table["whole_table"] else ""
         yield f"  {table['table']}: {table['count']:,} {'row' if table['count'] == 1 else 'rows'}{whole}"
         for row in table["rows"]:
             yield "    " + ", ".join(f"{name}={v}" for name, v in row["values"].items() if v not in (None, ""))

@@ -123,7 +123,9 @@ class Rectangular(Grid):
         axis = np.append(self.longitudes, self.longitudes[0] + 360) if self.wraps else self.longitudes
         turns = np.floor((longitude - (axis[0] + axis[-1]) / 2 + 180) / 360)
         column = _fraction(longitude - 360 * turns, axis)
-        return _fraction(latitude, self.latitudes), column + turns * len(self.longitudes) * self.wraps
+        if self.wraps:
+            column = column + turns * len(self.longitudes)
+        return _fraction(latitude, self.latitudes), column
 
     def position(self, row: Indices, column: Indices) -> tuple[Floats, Floats]:
         return self.latitudes[row], self.longitudes[column]

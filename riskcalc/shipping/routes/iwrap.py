@@ -79,7 +79,8 @@ def _names(model: str, elements: dict[str, Element]) -> dict[str, str]:
     for guid, element in elements.items():
         name = " ".join(f"{model[:60]} {element.get('name', '')[:120] or element.tag}".split())
         seen[name.lower()] += 1
-        names[guid] = name + f" ({seen[name.lower()]})" * (seen[name.lower()] > 1)
+        count = seen[name.lower()]
+        names[guid] = f"{name} ({count})" if count > 1 else name
     return names
 
 
@@ -156,7 +157,8 @@ def _unmodelled(root: Element) -> list[str]:
         for name, text in element.items()
         if name.endswith(("_rf", "reduction_factor")) and element.tag != "misc" and text not in ("0", "1")
     }
-    held += [f"local values of {', '.join(sorted(local))}"] * bool(local)
+    if local:
+        held.append(f"local values of {', '.join(sorted(local))}")
     notes = [f"Not modelled: {what}." for what in held]
     for factors in root.findall("global_settings/causation_factors"):
         values = [
