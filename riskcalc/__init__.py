@@ -5,7 +5,8 @@
     >>> round(expected_mass([leak]).t_per_year, 6), round(risk_curve([leak]).at(30), 6)
     (0.3, 0.0075)
 
-Import from the modules; this package itself loads nothing.
+Import from the modules; this package itself loads nothing. docs/riskcalc.md lists the whole public API, and ``help``
+explains each of its names. Other names that a release has had keep working, but they are not the way in.
 
 ==================  ==========================================================================================
 ``indexes``         F(m) and EXm, with intervals: ``Spill``, ``risk_curve``, ``expected_mass``
@@ -17,7 +18,7 @@ Import from the modules; this package itself loads nothing.
 ``networks``        Exact Bayesian networks and their files: ``Network``, ``Node``, ``marginals``, ``read``
 ``rates``           Accident rates with exact intervals: ``poisson_rate``, ``binomial_share``
 ``shipping.model``  Collisions, groundings, fires and transfers after BRISK II: ``assess``
-``oils``            Oils from assays and ADIOS records: ``BUILT_IN``, ``characterise``
+``oils``            Oils, built in or from assays: ``Assay``, ``characterise``
 ``metocean``        Wind, current and coast: ``Field``, ``terrain``
 ``drift``           Drift and fate, a screening model: ``Spill``, ``Environment``, ``Settings``, ``simulate``
 ``coastal``         How often oil comes to a point: ``scenario_frequency``, ``cumulative``

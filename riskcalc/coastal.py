@@ -1,4 +1,8 @@
-"""How often oil comes to a coastal point, after Soussi and others (2020). See docs/methods/coastal-risk.md."""
+"""How often oil comes to a coastal point, after Soussi and others (2020). See docs/methods/coastal-risk.md.
+
+>>> cumulative([1.5, 3, float("nan")], [0.25, 0.5, 1], hours=3).tolist()
+[0.0, 0.0, 0.25, 0.75]
+"""
 
 import math
 from collections.abc import Sequence
@@ -37,7 +41,28 @@ def size_probabilities(spills: Sequence[float]) -> list[float]:
 
 
 def scenario_frequency(rate_per_km2_year: float, area_km2: float, size: float, wind: float) -> float:
-    """Soussi and others (2020), equation 2, times the area that the site stands for."""
+    """How often a spill of one size class happens at one site in one wind.
+
+    Parameters
+    ----------
+    rate_per_km2_year
+        Spills, in 1/(km² year).
+    area_km2
+        The area that the accident site stands for, in km².
+    size
+        The probability of the size class, given a spill.
+    wind
+        The probability of the wind's speed and direction.
+
+    Returns
+    -------
+    float
+        In 1/year.
+
+    References
+    ----------
+    Soussi and others (2020), equation 2, times the area.
+    """
     return rate_per_km2_year * area_km2 * size * wind
 
 
@@ -81,7 +106,26 @@ def wind_table(east_north_m_s: ArrayLike) -> list[list[float]]:
 
 
 def cumulative(arrival_h: ArrayLike, frequencies_per_year: ArrayLike, hours: int) -> Array:
-    """The yearly frequency of oil arriving by each whole hour from 0 to ``hours``. NaN stands for never."""
+    """The yearly frequency of oil arriving by each whole hour from 0 to ``hours``. NaN stands for never.
+
+    Parameters
+    ----------
+    arrival_h
+        When each scenario's oil comes to the point, in h after the spill.
+    frequencies_per_year
+        Of each scenario, in 1/year.
+    hours
+        The last hour, in h.
+
+    Returns
+    -------
+    array
+        `hours + 1` frequencies, in 1/year.
+
+    References
+    ----------
+    After Soussi and others (2020): see docs/methods/coastal-risk.md.
+    """
     times, weights = np.asarray(arrival_h, dtype=float), np.asarray(frequencies_per_year, dtype=float)
     comes = times <= hours + 1e-6
     hour = np.ceil(times[comes] - 1e-6).astype(int).clip(0, hours)

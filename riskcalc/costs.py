@@ -1,4 +1,8 @@
-"""What a spill costs, and the expected yearly cost (Psaraftis 2008, "Environmental Risk Evaluation Criteria")."""
+"""What a spill costs, and the expected yearly cost (Psaraftis 2008, "Environmental Risk Evaluation Criteria").
+
+>>> expected_cost([0.1, 0.01], [10, 1000], CostFunction("linear", coefficient=2000))
+22000.0
+"""
 
 import math
 from collections.abc import Mapping
@@ -30,6 +34,19 @@ class CostFunction:
     """`fixed + coefficient * mass ** exponent`, or `fixed` plus a table of (mass in t, cost). No oil costs nothing.
 
     A table runs straight from the origin through its points, and goes on with its last slope.
+
+    Parameters
+    ----------
+    form
+        "power", "linear" or "table".
+    coefficient
+        In USD per t to the power of `exponent`.
+    exponent
+        Of a power law: above 0 and at most 3.
+    fixed
+        For any spill, in USD.
+    points
+        Of a table: a mass in t and its cost in USD, both rising.
     """
 
     form: str = "power"
@@ -77,7 +94,27 @@ DEFAULT = CostFunction("power", 35_951.0, 0.68)
 
 
 def expected_cost(frequencies: ArrayLike, masses: ArrayLike, function: CostFunction = DEFAULT) -> float:
-    """USD a year: each size's yearly frequency times the cost of that size, summed (Psaraftis 2008, Appendix 1)."""
+    """Each size's yearly frequency times the cost of that size, summed.
+
+    Parameters
+    ----------
+    frequencies
+        Of each size of spill, in 1/year. These are not cumulative, as those of F(m) are.
+    masses
+        Of each size, in t.
+    function
+        The cost of one spill. The default is Japan's regression, 35,951 USD times the mass in t to the power of 0.68,
+        for which the paper states no price year.
+
+    Returns
+    -------
+    float
+        The expected cost, in USD/year.
+
+    References
+    ----------
+    Psaraftis (2008), "Environmental Risk Evaluation Criteria", Appendix 1.
+    """
     per_year, costs = _amounts(frequencies, "Frequencies"), function.cost_usd(masses)
     if per_year.shape != costs.shape:
         raise InvalidInputError("Each mass needs one frequency.")

@@ -26,7 +26,26 @@ class Band(StrEnum):
 
 
 def band(value: float, limit: float, acceptable: float | None = None) -> Band | None:
-    """A value on a level belongs to the band below it. Within a limit that has no lower level, there is no band."""
+    """A value on a level belongs to the band below it. Within a limit that has no lower level, there is no band.
+
+    Parameters
+    ----------
+    value
+        The figure that is judged, in any unit.
+    limit
+        Above this it is intolerable. In the same unit.
+    acceptable
+        Up to this it is broadly acceptable. In the same unit.
+
+    Returns
+    -------
+    Band or None
+        "intolerable", "alarp" or "broadly_acceptable".
+
+    References
+    ----------
+    The usual ALARP regions, as docs/methods/criteria.md applies them.
+    """
     if math.isnan(value) or math.isnan(limit) or not (acceptable is None or acceptable <= limit):
         raise InvalidInputError("A band needs a value, and a broadly acceptable level that is not above the limit.")
     if _above(value, limit):
@@ -42,7 +61,20 @@ def _above(value: float, level: float) -> bool:
 
 @dataclass(frozen=True)
 class LimitLine:
-    """The shape of a limit that is straight on log-log axes, from one mass up to another or without end."""
+    """The shape of a limit that is straight on log-log axes, from one mass up to another or without end.
+
+    A curve is worst at `mass_t = line.critical_mass_t(curve)`. Hold `curve.at(mass_t)` against `line.factor(mass_t)`
+    times the limit where the line starts.
+
+    Parameters
+    ----------
+    from_mass_t
+        Where the line starts, in t.
+    slope
+        The limit falls as the mass to the power of minus this. 0 is level.
+    to_mass_t
+        Where it ends, in t.
+    """
 
     from_mass_t: float
     slope: float
@@ -72,14 +104,46 @@ class LimitLine:
 
 
 def frequency_index(frequency_per_year: float) -> int:
-    """IMO's FI (Psaraftis 2008, section 2): 7, 5, 3, 1 at 10, 0.1, 1e-3, 1e-5 a year, to the nearest whole index."""
+    """IMO's FI: 7, 5, 3, 1 at 10, 0.1, 1e-3, 1e-5 a year, to the nearest whole index.
+
+    Parameters
+    ----------
+    frequency_per_year
+        In 1/year, above 0.
+
+    Returns
+    -------
+    int
+        FI, without a unit.
+
+    References
+    ----------
+    Psaraftis (2008), "Environmental Risk Evaluation Criteria", section 2.
+    """
     if not 0 < frequency_per_year < math.inf:
         raise InvalidInputError("Only a frequency above zero has a frequency index.")
     return math.floor(INDEX_OF_ONE_PER_YEAR + math.log10(frequency_per_year) + 0.5)
 
 
 def severity_index(mass_t: float, scale: Sequence[tuple[int, float]]) -> int:
-    """From (index, the least mass of its class). A mass below every class counts in the lowest."""
+    """The index of a spill's class. A mass below every class counts in the lowest.
+
+    Parameters
+    ----------
+    mass_t
+        The spilled mass, in t.
+    scale
+        For each class, its index and its least mass in t.
+
+    Returns
+    -------
+    int
+        SI, without a unit. The risk index is FI + SI.
+
+    References
+    ----------
+    Psaraftis (2008), "Environmental Risk Evaluation Criteria", section 2, for the risk index. The scale is yours.
+    """
     ordered = sorted(scale)
     if not ordered or any(lower[1] >= upper[1] for lower, upper in pairwise(ordered)):
         raise InvalidInputError("A severity scale needs classes whose masses rise with their index.")

@@ -36,7 +36,24 @@ DRAWN_CELLS_PER_DECADE = 500
 
 
 def released_mass_t(rate_t_per_day: float, duration_h: float) -> float:
-    """Rate times duration, cut to 14 digits so that a mass that is round on paper is round here."""
+    """Rate times duration, cut to 14 digits so that a mass that is round on paper is round here.
+
+    Parameters
+    ----------
+    rate_t_per_day
+        The steady rate of release, in t/day.
+    duration_h
+        How long it lasts, in h.
+
+    Returns
+    -------
+    float
+        The released mass, in t.
+
+    References
+    ----------
+    Bonvicini, Martina and Cozzani (2026), J. Mar. Sci. Eng. 14, 207, Table 1, states scenarios in these terms.
+    """
     if not (0 <= rate_t_per_day < math.inf and 0 <= duration_h < math.inf):
         raise InvalidInputError("The rate and the duration of a release must be finite and not negative.")
     return float(f"{rate_t_per_day * duration_h / HOURS_PER_DAY:.14g}")
@@ -48,6 +65,21 @@ class Spill:
 
     `starts` labels the runs (times or numbers). Runs of different spills with one label had the same weather, so
     their errors are correlated. Without labels, a spill shares its weather with no other.
+
+    Parameters
+    ----------
+    frequency_per_year
+        How often the scenario happens, in 1/year.
+    masses_t
+        The mass that each run left in the compartment, in t.
+    starts
+        One label for each run, all different.
+    exact
+        Whether the masses have no sampling error. `Spill.certain(frequency_per_year, mass_t)` makes such a spill.
+
+    References
+    ----------
+    Bonvicini, Martina and Cozzani (2026), J. Mar. Sci. Eng. 14, 207, equations 2 and 3.
     """
 
     frequency_per_year: float
@@ -90,7 +122,15 @@ class Spill:
 
 @dataclass(frozen=True)
 class ExpectedMass:
-    """EXm. The bounds are None where the runs cannot give any: see `expected_mass`."""
+    """EXm. The bounds are None where the runs cannot give any: see `expected_mass`.
+
+    Attributes
+    ----------
+    t_per_year
+        The expected mass, in t/year.
+    low_t_per_year, high_t_per_year
+        The interval for the error from a limited number of runs, in t/year.
+    """
 
     t_per_year: float
     low_t_per_year: float | None = None
@@ -99,7 +139,17 @@ class ExpectedMass:
 
 @dataclass(frozen=True, eq=False)
 class RiskCurve:
-    """F(m) at each distinct mass, ascending. A frequency holds from just above the mass before it up to its own."""
+    """F(m) at each distinct mass, ascending. A frequency holds from just above the mass before it up to its own.
+
+    Attributes
+    ----------
+    mass_t
+        The masses at which the curve steps, in t.
+    frequency_per_year
+        The frequency of each mass or more, in 1/year. `at(mass_t)` gives it for any mass.
+    low_per_year, high_per_year
+        The band for the error from a limited number of runs, in 1/year, or None.
+    """
 
     mass_t: Floats
     frequency_per_year: Floats
@@ -119,10 +169,26 @@ class RiskCurve:
 
 
 def expected_mass(spills: Sequence[Spill], confidence: float = CONFIDENCE) -> ExpectedMass:
-    """EXm of one spill or several (Bonvicini and others 2026, equations 4 and 6), with a Student interval.
+    """EXm, the expected yearly mass of one spill or several, with a Student interval.
 
     There is no interval if every mass is exact, if a simulated spill has a single run, or if the runs do not differ:
     an interval of zero width would claim a certainty that such runs cannot give.
+
+    Parameters
+    ----------
+    spills
+        One or more, all for the same compartment.
+    confidence
+        Of the two-sided interval, between 0 and 1.
+
+    Returns
+    -------
+    ExpectedMass
+        EXm in t/year, with its interval.
+
+    References
+    ----------
+    Bonvicini, Martina and Cozzani (2026), J. Mar. Sci. Eng. 14, 207, equations 4 and 6. The interval is ours.
     """
     _check(spills, confidence)
     value = math.fsum(spill.frequency_per_year * float(spill.masses_t.mean()) for spill in spills)
@@ -151,14 +217,34 @@ def risk_curve(
     for_drawing: bool = False,
     cells: int | None = None,
 ) -> RiskCurve:
-    """F(m), the yearly frequency of a mass equal to or above m (Bonvicini and others 2026, section 3.2).
+    """F(m), the yearly frequency of a mass equal to or above m.
 
     Runs that leave nothing give a first point at zero, where F is the total frequency. The band holds for each mass
     taken alone, and is absent in the same cases as the interval of `expected_mass`.
 
-    `for_drawing` leaves out of a long curve the steps that no chart can tell apart. The points that stay are exact,
-    but `at` and the area are then a little low. `cells` does so for a small chart: it keeps one point in each cell of
-    a grid of that many cells each way over the curve, and so at most about twice that many points.
+    Parameters
+    ----------
+    spills
+        One or more, all for the same compartment.
+    confidence
+        Of the two-sided interval, between 0 and 1.
+    band
+        Whether to compute the band.
+    for_drawing
+        Leave out of a long curve the steps that no chart can tell apart. The points that stay are exact, but `at` and
+        the area are then a little low.
+    cells
+        Do so for a small chart: keep one point in each cell of a grid of that many cells each way over the curve, and
+        so at most about twice that many points.
+
+    Returns
+    -------
+    RiskCurve
+        Frequencies in 1/year, at masses in t.
+
+    References
+    ----------
+    Bonvicini, Martina and Cozzani (2026), J. Mar. Sci. Eng. 14, 207, section 3.2. The band is ours.
     """
     _check(spills, confidence)
     masses = np.concatenate([spill.masses_t for spill in spills])

@@ -1,4 +1,8 @@
-"""How often process leaks happen, and their shares by size and phase."""
+"""How often process leaks happen, and their shares by size and phase.
+
+>>> frequency(leaks=2, exposure_years=10).mean
+0.25
+"""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +20,15 @@ SHARE_TOLERANCE = 0.011  # Three shares in whole per cent may miss 1 by 0.01.
 
 @dataclass(frozen=True)
 class Gamma:
-    """What is known of a frequency per year."""
+    """What is known of a frequency. `mean` is the estimate and `interval` its 5 % and 95 % quantiles, in 1/year.
+
+    Attributes
+    ----------
+    shape
+        The distribution's shape: the leaks, and the prior's half.
+    exposure_years
+        Its rate parameter, in years.
+    """
 
     shape: float
     exposure_years: float
@@ -35,7 +47,24 @@ class Gamma:
 
 
 def frequency(leaks: int, exposure_years: float) -> Gamma:
-    """The Gamma-Poisson posterior from Jeffreys' prior: Gamma(leaks + 0.5, exposure)."""
+    """The Gamma-Poisson posterior from Jeffreys' prior: Gamma(leaks + 0.5, exposure).
+
+    Parameters
+    ----------
+    leaks
+        How many were counted.
+    exposure_years
+        The time in which they were counted, in years.
+
+    Returns
+    -------
+    Gamma
+        The frequency, in 1/year.
+
+    References
+    ----------
+    The conjugate update of a Poisson rate: see docs/methods/barriers.md.
+    """
     if not (leaks >= 0 and 0 < exposure_years < math.inf):
         raise InvalidInputError("A frequency needs 0 or more leaks and an exposure above 0.")
     return Gamma(JEFFREYS_COUNT + leaks, exposure_years)

@@ -27,7 +27,26 @@ class TooManySets(InvalidInputError):
 
 
 def annualised(investment_usd: float, lifetime_years: float, discount_rate: float) -> float:
-    """The equal payments, at the end of each year, whose present value is the investment (footnote 6)."""
+    """The equal payments, at the end of each year, whose present value is the investment.
+
+    Parameters
+    ----------
+    investment_usd
+        Paid at the start, in USD.
+    lifetime_years
+        In years.
+    discount_rate
+        A year, as a fraction: 0.05 is 5 %.
+
+    Returns
+    -------
+    float
+        The payment, in USD/year.
+
+    References
+    ----------
+    Psaraftis (2008), "Environmental Risk Evaluation Criteria", footnote 6.
+    """
     if not (0 <= investment_usd < math.inf and 0 < lifetime_years < math.inf and 0 <= discount_rate < math.inf):
         raise InvalidInputError("An investment needs a lifetime above 0, and an amount and a rate of 0 or more.")
     if discount_rate < NOISE:
@@ -47,7 +66,31 @@ def _per(amount: float, units: float) -> float | None:
 
 @dataclass(frozen=True)
 class Appraisal:
-    """One option, or several together. A ratio is None where nothing is averted."""
+    """One option, or several together. A ratio is None where nothing is averted.
+
+    It gives `net_benefit_usd` (a year), `cost_effective`, and the ratios `cats_usd_per_t`, `gcaf_usd` and `ncaf_usd`.
+
+    Parameters
+    ----------
+    cost_usd
+        What the option costs, in USD/year.
+    averted_cost_usd
+        The fall in the expected cost of spills, in USD/year.
+    averted_t
+        The fall in the expected spilled mass, in t/year.
+    fatalities_averted
+        In 1/year.
+    other_benefits_usd
+        In USD/year, without the averted cost of spills.
+    fatality_usd
+        The value of averting one fatality, in USD.
+    cats_threshold_usd_per_t
+        What averting a tonne of spilled oil may cost, in USD/t.
+
+    References
+    ----------
+    Psaraftis (2008), "Environmental Risk Evaluation Criteria", sections 4 and 5.
+    """
 
     cost_usd: float
     averted_cost_usd: float
@@ -111,7 +154,22 @@ class Appraisal:
 
 
 def ranked(appraisals: Sequence[Appraisal]) -> list[int]:
-    """Positions, best first: by the difference and never by a ratio (section 4). Of equals, the cheaper."""
+    """Rank options by net benefit, and never by a ratio. Of equals, the cheaper comes first.
+
+    Parameters
+    ----------
+    appraisals
+        One for each option.
+
+    Returns
+    -------
+    list of int
+        Positions in `appraisals`, best first.
+
+    References
+    ----------
+    Psaraftis (2008), "Environmental Risk Evaluation Criteria", section 4.
+    """
     return sorted(range(len(appraisals)), key=lambda i: (-appraisals[i].net_benefit_usd, appraisals[i].cost_usd))
 
 

@@ -1,4 +1,8 @@
-"""Rates and shares from counted events, with exact confidence intervals."""
+"""Rates and shares from counted events, with exact confidence intervals.
+
+>>> round(poisson_rate(events=0, exposure=10).high, 4)  # -ln(0.025) / 10
+0.3689
+"""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -12,6 +16,16 @@ CONFIDENCE = 0.95
 
 @dataclass(frozen=True)
 class Estimate:
+    """A rate or a share.
+
+    Attributes
+    ----------
+    value
+        The estimate.
+    low, high
+        The ends of its confidence interval, in the same unit.
+    """
+
     value: float
     low: float
     high: float
@@ -24,9 +38,27 @@ def _tail(confidence: float) -> float:
 
 
 def poisson_rate(events: int, exposure: float, confidence: float = CONFIDENCE) -> Estimate:
-    """Events per unit of exposure, with the exact two-sided interval (Garwood 1936).
+    """Events per unit of exposure, with the exact two-sided interval.
 
     The limits are the means at which so many events or more, and so many or fewer, have the tail's probability.
+
+    Parameters
+    ----------
+    events
+        How many were counted.
+    exposure
+        In any unit, such as years or nautical miles sailed.
+    confidence
+        Of the two-sided interval, between 0 and 1.
+
+    Returns
+    -------
+    Estimate
+        In events per unit of exposure.
+
+    References
+    ----------
+    Garwood (1936).
     """
     from scipy.special import gammaincinv
 
@@ -38,7 +70,26 @@ def poisson_rate(events: int, exposure: float, confidence: float = CONFIDENCE) -
 
 
 def binomial_share(events: int, trials: int, confidence: float = CONFIDENCE) -> Estimate:
-    """A share, with the exact two-sided interval (Clopper and Pearson 1934)."""
+    """A share, with the exact two-sided interval.
+
+    Parameters
+    ----------
+    events
+        How many of the trials had the outcome.
+    trials
+        How many there were.
+    confidence
+        Of the two-sided interval, between 0 and 1.
+
+    Returns
+    -------
+    Estimate
+        As a fraction, from 0 to 1.
+
+    References
+    ----------
+    Clopper and Pearson (1934).
+    """
     from scipy.special import betaincinv
 
     if not (trials > 0 and 0 <= events <= trials):

@@ -1,4 +1,9 @@
-"""Probability of failure on demand (PFD): estimates from tests, systems of elements, SIL bands and trends."""
+"""Probability of failure on demand (PFD): estimates from tests, systems of elements, SIL bands and trends.
+
+>>> valve = posterior({2024: (4, 0)}, year=2024)  # Four tests, and no failure.
+>>> valve.mean, round(float(series([valve.mean], counts=[2])), 6)
+(0.1, 0.19)
+"""
 
 from __future__ import annotations
 
@@ -26,7 +31,13 @@ MAX_EXACT_FAILURES = 50
 
 @dataclass(frozen=True)
 class Beta:
-    """What is known of a PFD."""
+    """What is known of a PFD. `mean` is the estimate, and `interval` its 5 % and 95 % quantiles.
+
+    Parameters
+    ----------
+    a, b
+        The distribution's parameters, above 0. They count as failed and as passed tests.
+    """
 
     a: float
     b: float
@@ -52,7 +63,25 @@ JEFFREYS = Beta(0.5, 0.5)
 
 
 def generic_prior(pfd: float, weight: float | None = None) -> Beta:
-    """A prior with mean `pfd` that counts as `weight` tests. By default it counts as half a failure, like JEFFREYS."""
+    """A prior with mean `pfd` that counts as `weight` tests. By default it counts as half a failure, like JEFFREYS.
+
+    Parameters
+    ----------
+    pfd
+        A probability, above 0 and below 1.
+    weight
+        A number of tests.
+
+    Returns
+    -------
+    Beta
+        A prior for `posterior`.
+
+    References
+    ----------
+    An addition of ours to Bubbico, Lee, Moscati and Paltrinieri (2020), Safety Science, who take PFDs as given: see
+    docs/methods/barriers.md.
+    """
     if not 0 < pfd < 1:
         raise InvalidInputError("A generic PFD must be above 0 and below 1.")
     weight = 0.5 / min(pfd, 1 - pfd) if weight is None else weight
@@ -62,7 +91,31 @@ def generic_prior(pfd: float, weight: float | None = None) -> Beta:
 def posterior(
     counts: Counts, year: int, prior: Beta = JEFFREYS, *, window_years: int | None = None, discount: float = 1.0
 ) -> Beta:
-    """The prior updated by the tests up to `year`. Tests of `age` years count `discount ** age` inside the window."""
+    """The prior updated by the tests up to `year`. Tests of `age` years count `discount ** age` inside the window.
+
+    Parameters
+    ----------
+    counts
+        By year, the numbers of tests and of failures.
+    year
+        The last year that counts.
+    prior
+        Jeffreys' Beta(0.5, 0.5) by default.
+    window_years
+        How many years count, `year` among them. None is all.
+    discount
+        Above 0 and at most 1.
+
+    Returns
+    -------
+    Beta
+        What is known of the PFD in that year.
+
+    References
+    ----------
+    An addition of ours to Bubbico, Lee, Moscati and Paltrinieri (2020), Safety Science, who take PFDs as given: see
+    docs/methods/barriers.md.
+    """
     if not 0 < discount <= 1 or (window_years is not None and window_years < 1):
         raise InvalidInputError("A discount is above 0 and at most 1, and a window is at least 1 year.")
     _check_counts(counts)
@@ -89,7 +142,22 @@ def sil_limit(level: int) -> float:
 
 
 def sil(pfd: float) -> int:
-    """The low-demand band: SIL n is from 10^-(n+1) up to 10^-n. 0 is no SIL, and nothing is better than 4."""
+    """The low-demand band: SIL n is from 10^-(n+1) up to 10^-n. 0 is no SIL, and nothing is better than 4.
+
+    Parameters
+    ----------
+    pfd
+        A probability.
+
+    Returns
+    -------
+    int
+        The safety integrity level, from 0 to 4.
+
+    References
+    ----------
+    The low-demand bands, as docs/methods/barriers.md applies them.
+    """
     return sum(pfd < sil_limit(level) for level in (1, 2, 3, 4))
 
 
@@ -100,6 +168,26 @@ def k_out_of_n(
 
     Beta-factor model: one cause fails every item with probability q = common_cause x the lowest PFD. Otherwise the
     items fail independently with (p - q) / (1 - q), so that each keeps its own PFD p.
+
+    Parameters
+    ----------
+    k
+        How many items must work.
+    pfds
+        Each member's PFD: a probability, or an array of them.
+    counts
+        How many like items each member stands for. One by default.
+    common_cause
+        The beta factor, from 0 to 1.
+
+    Returns
+    -------
+    array
+        The system's PFD, in the shape of the members' PFDs.
+
+    References
+    ----------
+    The beta-factor model, as docs/methods/barriers.md states it.
     """
     counts = [1] * len(pfds) if counts is None else counts
     n = sum(counts)
@@ -130,12 +218,48 @@ def _tally(hits: Floats, misses: Floats, most: int) -> Floats:
 
 
 def series(pfds: Sequence[ArrayLike], counts: Sequence[int] | None = None) -> Floats:
-    """Every item must work: 1 - (1 - p)^n for like items (Bubbico and others 2020, section 4.2.6)."""
+    """Every item must work: 1 - (1 - p)^n for like items.
+
+    Parameters
+    ----------
+    pfds
+        Each member's PFD: a probability, or an array of them.
+    counts
+        How many like items each member stands for. One by default.
+
+    Returns
+    -------
+    array
+        The system's PFD, in the shape of the members' PFDs.
+
+    References
+    ----------
+    Bubbico, Lee, Moscati and Paltrinieri (2020), Safety Science, section 4.2.6.
+    """
     return k_out_of_n(len(pfds) if counts is None else sum(counts), pfds, counts)
 
 
 def parallel(pfds: Sequence[ArrayLike], counts: Sequence[int] | None = None, common_cause: float = 0.0) -> Floats:
-    """One working item is enough."""
+    """One working item is enough.
+
+    Parameters
+    ----------
+    pfds
+        Each member's PFD: a probability, or an array of them.
+    counts
+        How many like items each member stands for. One by default.
+    common_cause
+        The beta factor, from 0 to 1.
+
+    Returns
+    -------
+    array
+        The system's PFD, in the shape of the members' PFDs.
+
+    References
+    ----------
+    `k_out_of_n` with k = 1: see docs/methods/barriers.md.
+    """
     return k_out_of_n(1, pfds, counts, common_cause)
 
 

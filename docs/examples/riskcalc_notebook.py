@@ -2,6 +2,7 @@
 # # The risk of an installation, with `riskcalc` alone
 #
 # `riskcalc` needs no database and no server. Run this file as a script, or cell by cell in an editor that knows `# %%`.
+# docs/riskcalc.md is the reference.
 #
 # Prudence is the fictitious FPSO of Bonvicini, Martina and Cozzani (2026), J. Mar. Sci. Eng. 14, 207. Its scenarios
 # are their Table 1 (CC BY 4.0), which comes with the demo.
@@ -11,7 +12,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from riskcalc.indexes import Spill, expected_mass, released_mass_t, risk_curve, shares
+from riskcalc.indexes import Spill, expected_mass, released_mass_t, risk_curve
 
 scenarios = pd.read_csv(files("riskregister") / "demo/cases/prudence-scenarios.csv", index_col="code")
 scenarios["mass_t"] = list(map(released_mass_t, scenarios["rate_t_per_day"], scenarios["duration_h"]))
@@ -23,9 +24,9 @@ scenarios["spill"] = list(map(Spill.certain, scenarios["frequency_per_year"], sc
 # %%
 expected_t_per_year = expected_mass(list(scenarios["spill"])).t_per_year
 by_category = {name: expected_mass(list(group)).t_per_year for name, group in scenarios.groupby("category")["spill"]}
-share = shares(by_category)
 
 print(f"EXm: {expected_t_per_year:.3f} t a year")
+share = {name: part / expected_t_per_year for name, part in by_category.items()}
 for name, part in share.items():
     print(f"{part:7.1%}  {name}")
 

@@ -26,16 +26,34 @@ def require(name: str, value: float, low: float, high: float, unit: str = "") ->
 
 @dataclass(frozen=True)
 class Spill:
-    """A release at a steady rate, or all at once. Longitudes may run from -180 to 180 or from 0 to 360."""
+    """A release at a steady rate, or all at once. Longitudes may run from -180 to 180 or from 0 to 360.
+
+    Parameters
+    ----------
+    latitude, longitude
+        In degrees.
+    start_s
+        In s since 1970, UTC.
+    mass_t
+        The whole release, in t.
+    duration_h
+        In h. 0 is at once.
+    depth_m
+        Of the outlet, in m. 0 is topside.
+    temperature_c
+        Of the oil at a subsea outlet, in °C. None is that of the sea.
+    outlet_diameter_m
+        Of a subsea outlet, in m. With the flow rate, it sets the droplets' size.
+    """
 
     latitude: float
     longitude: float
-    start_s: float  # Since 1970, UTC.
+    start_s: float
     mass_t: float
-    duration_h: float = 0.0  # 0: at once.
-    depth_m: float = 0.0  # 0: topside.
-    temperature_c: float | None = None  # Of the oil at a subsea outlet; None: that of the sea.
-    outlet_diameter_m: float = 0.1  # Of a subsea outlet. With the flow rate, it sets the droplets' size.
+    duration_h: float = 0.0
+    depth_m: float = 0.0
+    temperature_c: float | None = None
+    outlet_diameter_m: float = 0.1
 
     def __post_init__(self) -> None:
         require("The latitude", self.latitude, -MAX_LATITUDE, MAX_LATITUDE, "degrees")
@@ -51,14 +69,30 @@ class Spill:
 
 @dataclass(frozen=True)
 class Environment:
-    """The sea that the oil drifts on. With no terrain there is no land."""
+    """The sea that the oil drifts on. With no terrain there is no land.
+
+    Parameters
+    ----------
+    wind
+        At 10 m, in m/s, pointing towards where it blows.
+    current
+        In m/s.
+    terrain
+        From `riskcalc.metocean.terrain`.
+    sea_temperature_c
+        In °C.
+    suspended_solids_mg_l
+        In mg/l.
+    water_depth_m
+        Where the terrain gives none, in m.
+    """
 
     wind: Field
     current: Field
     terrain: Terrain | None = None
     sea_temperature_c: float = 8.0
     suspended_solids_mg_l: float = 5.0
-    water_depth_m: float = 50.0  # Where the terrain gives none.
+    water_depth_m: float = 50.0
 
     def __post_init__(self) -> None:
         require("The sea temperature", self.sea_temperature_c, -3, 40, "°C")
@@ -68,21 +102,45 @@ class Environment:
 
 @dataclass(frozen=True)
 class Settings:
-    """How long and how finely to simulate, and which processes act."""
+    """How long and how finely to simulate, and which processes act.
 
-    hours: float  # From the start of the release.
+    Parameters
+    ----------
+    hours
+        From the start of the release, in h.
+    particles
+        How many the spill is split into.
+    step_s
+        The longest step, in s. It is shortened so that the outputs fall on steps.
+    windage
+        The share of the wind's speed at which floating oil drifts.
+    diffusivity_m2_s
+        Horizontal, in m²/s.
+    output_every_h
+        In h.
+    spreading
+        If false, the slick keeps `fixed_thickness_m`.
+    evaporation, emulsification, entrainment, sedimentation, degradation, refloating
+        Whether each acts.
+    stranding
+        If false, the coast holds oil back without taking any.
+    fixed_thickness_m
+        In m.
+    """
+
+    hours: float
     particles: int = 1000
-    step_s: float = 900.0  # The longest step: it is shortened so that the outputs fall on steps.
+    step_s: float = 900.0
     windage: float = 0.035
     diffusivity_m2_s: float = 7.0
     output_every_h: float = 1.0
-    spreading: bool = True  # Off: the slick keeps ``fixed_thickness_m``.
+    spreading: bool = True
     evaporation: bool = True
     emulsification: bool = True
     entrainment: bool = True
     sedimentation: bool = True
     degradation: bool = True
-    stranding: bool = True  # Off: the coast holds oil back without taking any.
+    stranding: bool = True
     refloating: bool = True
     fixed_thickness_m: float = 1e-3
 

@@ -57,7 +57,35 @@ def simulate(
 ) -> Run:
     """Follow a spill. The result depends on the arguments alone, and runs may share their inputs among threads.
 
-    ``grid`` and ``points`` (latitude, longitude, radius in metres) are where arrival times are wanted.
+    Parameters
+    ----------
+    spill
+        Where, when and how much.
+    oil
+        From `riskcalc.oils`.
+    environment
+        Wind, current, land and sea.
+    settings
+        How long and how finely.
+    seed
+        Of the random numbers.
+    plan
+        The response, as in docs/methods/response.md. None is no response.
+    grid
+        A `Grid` of cells in which arrival times are wanted.
+    points
+        Where else they are wanted: each a latitude and a longitude in degrees, and a radius in m.
+    keep_particles
+        Whether to keep each particle's position and masses at each output.
+
+    Returns
+    -------
+    Run
+        The oil budget in t, and the slick's place and state, at each output.
+
+    References
+    ----------
+    docs/methods/drift.md gives each process with its source, and says which constants are assumed.
     """
     from riskcalc.drift import kernel, preparation, response
 

@@ -1,4 +1,8 @@
-"""Wind, current, land and depth for the drift model. See docs/metocean.md."""
+"""Wind, current, land and depth for the drift model. See docs/metocean.md.
+
+>>> Field.constant(east=8, north=0).at(latitude=56, longitude=3, time_s=0)
+(8.0, 0.0)
+"""
 
 from riskcalc.metocean.coverage import Coverage
 from riskcalc.metocean.fields import Box, Field, MetoceanError, NotCovered, Terrain

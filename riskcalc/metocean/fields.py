@@ -18,7 +18,13 @@ class NotCovered(MetoceanError):
 
 
 class Box(NamedTuple):
-    """An area in degrees. Across the date line, `east` passes 180."""
+    """An area in degrees. Across the date line, `east` passes 180.
+
+    Parameters
+    ----------
+    west, south, east, north
+        In degrees. `Box.around(latitude, longitude, radius_km)` makes one around a position.
+    """
 
     west: float
     south: float
@@ -53,6 +59,19 @@ class Field:
     `values[k, j, i]` holds at time `t0_s + k * dt_s`, latitude `lat0 + j * dlat` and longitude `lon0 + i * dlon`.
     Longitudes may pass 180, so that the grid is continuous over the date line. With one node the field is the same
     everywhere, and with one time it is the same always. NaN, and anything beyond the edge, is outside the domain.
+
+    Parameters
+    ----------
+    lon0, lat0
+        The first node, in degrees.
+    dlon, dlat
+        Between nodes, in degrees.
+    t0_s
+        The first time, in s since 1970, UTC.
+    dt_s
+        Between times, in s.
+    values
+        In m/s, with the shape (times, rows, columns, 2). `Field.constant(east, north)` makes a field of one value.
     """
 
     lon0: float

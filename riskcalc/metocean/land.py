@@ -33,11 +33,34 @@ def terrain(
     depth_options: Mapping[str, str] | None = None,
     cell_m: float | None = None,
 ) -> Terrain:
-    """Land from GSHHG, and within their extent from the polygons in `shores`, a file written by `pack`.
+    """Land from GSHHG, and within their extent from the polygons in `shores`.
 
     Every cell that the shoreline touches is land, so no spit or islet is lost, and the shore lies up to one cell
-    seaward. `depth_m` holds wherever `depth_file` has no value; NaN is unknown. The arrays are shared: leave them as
-    they are.
+    seaward. The arrays are shared: leave them as they are.
+
+    Parameters
+    ----------
+    box
+        West, south, east and north, in degrees.
+    depth_m
+        The water depth wherever `depth_file` has no value, in m. NaN is unknown.
+    shores
+        A file written by `riskcalc.metocean.land.pack`.
+    depth_file
+        A NetCDF grid of depths or heights.
+    depth_options
+        Its `variable` and `positive` ("down" or "up"), where the file does not say.
+    cell_m
+        The side of a cell, in m. By default from 100 to 1,000, by the size of the box.
+
+    Returns
+    -------
+    Terrain
+        Land and depth by cell, for `riskcalc.drift.Environment`.
+
+    References
+    ----------
+    GSHHG at intermediate resolution. See docs/metocean.md.
     """
     files = [(str(path), Path(path).stat().st_mtime_ns) if path else None for path in (shores, depth_file)]
     options = json.dumps(dict(depth_options or {}), sort_keys=True)

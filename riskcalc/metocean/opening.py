@@ -14,7 +14,28 @@ from riskcalc.metocean.sources import Constant, Resolve, Source
 def open_netcdf(
     paths: Path | str | Iterable[Path | str], variable: str, options: Mapping[str, str] | None = None
 ) -> FileSource:
-    """Reads only the files' axes. Its `spec` names them by their paths."""
+    """Wind or current from NetCDF files. It reads only their axes, and its `spec` names them by their paths.
+
+    Parameters
+    ----------
+    paths
+        One file, or several that follow each other in time on one grid.
+    variable
+        "wind" or "current".
+    options
+        What the files do not say themselves, as texts: the names that `riskregister load metocean --set` takes, such as
+        `height_m`.
+
+    Returns
+    -------
+    FileSource
+        Its `window(box, start_s, end_s)` gives the `Field` of an area and a period, in s since 1970, UTC. Read its
+        `notices`.
+
+    References
+    ----------
+    See docs/metocean.md.
+    """
     from riskcalc.metocean.netcdf.reader import VectorReader
 
     summaries = []

@@ -16,9 +16,18 @@ KINDS = ("hard", "likelihood", "soft")
 class Evidence:
     """A finding on one node.
 
-    hard: the node is in the one state that has weight 1.
-    likelihood: each state's weight is the chance of what was seen, given that state. It multiplies the prior.
-    soft: the weights are the node's probabilities in the result.
+    - hard: the node is in the one state that has weight 1.
+    - likelihood: each state's weight is the chance of what was seen, given that state. It multiplies the prior.
+    - soft: the weights are the node's probabilities in the result.
+
+    Parameters
+    ----------
+    node
+        Its name.
+    kind
+        "hard", "likelihood" or "soft".
+    weights
+        By state.
     """
 
     node: str

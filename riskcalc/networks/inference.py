@@ -22,7 +22,24 @@ def check_solvable(network: Network) -> None:
 
 
 def marginals(network: Network, evidence: Iterable[Evidence] = ()) -> dict[str, np.ndarray]:
-    """Each node's probabilities, in the order of its states, given all the evidence."""
+    """Each node's probabilities, in the order of its states, given all the evidence.
+
+    Parameters
+    ----------
+    network
+        The model.
+    evidence
+        Findings, in any order. Impossible ones are refused.
+
+    Returns
+    -------
+    dict
+        By node's name, an array of probabilities.
+
+    References
+    ----------
+    Exact message passing on a tree of cliques, with Jeffrey's rule for soft evidence. See docs/methods/networks.md.
+    """
     fixed: Logs = {}
     targets: dict[str, np.ndarray] = {}
     for finding in evidence:

@@ -25,7 +25,21 @@ _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """A chance node. Its table has one axis per parent, in their order, and a last axis for its own states."""
+    """A chance node. Its table has one axis per parent, in their order, and a last axis for its own states.
+
+    Parameters
+    ----------
+    name
+        Unique in its network.
+    states
+        Their names.
+    parents
+        The names of the nodes that it depends on.
+    table
+        Probabilities, which add up to 1 along the last axis.
+    label, note
+        Free text.
+    """
 
     name: str
     states: tuple[str, ...]
@@ -72,7 +86,15 @@ class Node:
 
 @dataclass(frozen=True)
 class Network:
-    """Nodes in any order. Rows that miss 1 by rounding are scaled, and `notes` says which."""
+    """Nodes in any order. Rows that miss 1 by rounding are scaled, and `notes` says which.
+
+    Parameters
+    ----------
+    nodes
+        With every parent among them, and no cycle.
+    name
+        Free text.
+    """
 
     nodes: tuple[Node, ...]
     name: str = ""

@@ -1,4 +1,11 @@
-"""Oils: from a laboratory's measurements (``Assay``) to what the drift model needs (``Oil``)."""
+"""Oils: from a laboratory's measurements (``Assay``) to what the drift model needs (``Oil``).
+
+>>> sorted(BUILT_IN)
+['IFO 380', 'Marine diesel', 'Statfjord C']
+>>> oil = characterise(Assay("Own crude", density_kg_m3=850, viscosity_cp=12, viscosity_temperature_c=15))
+>>> "The distillation curve is estimated from the density." in oil.assumed
+True
+"""
 
 from riskcalc.oils.assay import Assay, characterise
 from riskcalc.oils.built_in import BUILT_IN

@@ -22,16 +22,44 @@ RANGES = {
 
 @dataclass(frozen=True)
 class Assay:
-    """None and empty mean not measured."""
+    """What a laboratory reports of an oil. None and empty mean not measured.
+
+    Parameters
+    ----------
+    name
+        The oil's name.
+    density_kg_m3
+        At 15 °C, in kg/m³.
+    viscosity_cp
+        Dynamic, in cP.
+    viscosity_temperature_c
+        At which the viscosity was measured, in °C.
+    pour_point_c
+        In °C.
+    kind
+        "crude", "distillate" or "residual".
+    cuts
+        Pairs of a vapour temperature in °C and the per cent distilled up to it.
+    cuts_basis
+        "mass" or "volume".
+    max_water_fraction
+        Of the emulsion, from 0 to 0.95.
+    emulsion_onset
+        The evaporated fraction at which the oil starts to take up water.
+    interfacial_tension_n_m
+        Against sea water, in N/m.
+    source
+        Where the values come from.
+    """
 
     name: str
-    density_kg_m3: float | None = None  # At 15 °C.
+    density_kg_m3: float | None = None
     viscosity_cp: float | None = None
     viscosity_temperature_c: float | None = None
     pour_point_c: float | None = None
-    kind: str = ""  # One of KINDS.
+    kind: str = ""
     cuts: Cuts = ()
-    cuts_basis: str = ""  # One of BASES.
+    cuts_basis: str = ""
     max_water_fraction: float | None = None
     emulsion_onset: float | None = None
     interfacial_tension_n_m: float | None = None
@@ -39,7 +67,22 @@ class Assay:
 
 
 def characterise(assay: Assay) -> Oil:
-    """Split the oil into pseudo-components and estimate what is missing. ``Oil.assumed`` lists each estimate."""
+    """Split the oil into pseudo-components and estimate what is missing. ``Oil.assumed`` lists each estimate.
+
+    Parameters
+    ----------
+    assay
+        With at least the density, and the viscosity with its temperature.
+
+    Returns
+    -------
+    Oil
+        What the drift model takes.
+
+    References
+    ----------
+    docs/methods/oils.md gives each estimate.
+    """
     density, viscosity_cp, measured_at_c = assay.density_kg_m3, assay.viscosity_cp, assay.viscosity_temperature_c
     if density is None or viscosity_cp is None or measured_at_c is None:
         lacking = [name for name, value in (("density", density), ("viscosity", viscosity_cp)) if value is None]

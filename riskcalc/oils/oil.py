@@ -12,19 +12,43 @@ from riskcalc.errors import InvalidInputError
 
 @dataclass(frozen=True)
 class Oil:
-    """Make one from measurements with ``characterise``."""
+    """Make one from measurements with `characterise`, or take one from `BUILT_IN` by its name.
+
+    Attributes
+    ----------
+    name
+        The oil's name.
+    density_kg_m3
+        At 15 °C, in kg/m³.
+    viscosity_cp, viscosity_temperature_c
+        In cP, at a temperature in °C.
+    boiling_points_k
+        Of the pseudo-components, rising, in K. The last is the residue.
+    mass_fractions
+        They add up to 1. Only the residue's may be 0.
+    max_water_fraction
+        Of the emulsion; 0 for an oil that forms none.
+    emulsion_onset
+        The evaporated fraction at which the oil starts to take up water.
+    interfacial_tension_n_m
+        Against sea water, in N/m.
+    pour_point_c
+        In °C, or None.
+    assumed
+        One sentence for each property that was not measured.
+    """
 
     name: str
-    density_kg_m3: float  # At 15 °C.
+    density_kg_m3: float
     viscosity_cp: float
     viscosity_temperature_c: float
-    boiling_points_k: tuple[float, ...]  # Of the pseudo-components, rising. The last is the residue.
-    mass_fractions: tuple[float, ...]  # They add up to 1. Only the residue's may be 0.
-    max_water_fraction: float  # Of the emulsion; 0 for an oil that forms none.
-    emulsion_onset: float  # The evaporated fraction at which the oil starts to take up water.
-    interfacial_tension_n_m: float  # Against sea water.
+    boiling_points_k: tuple[float, ...]
+    mass_fractions: tuple[float, ...]
+    max_water_fraction: float
+    emulsion_onset: float
+    interfacial_tension_n_m: float
     pour_point_c: float | None = None
-    assumed: tuple[str, ...] = ()  # One sentence for each property that was not measured.
+    assumed: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         points, fractions = self.boiling_points_k, self.mass_fractions

@@ -1,4 +1,10 @@
-"""The whole model: every cause at every place, and its comparison with history. BRISK II (2026), section 3.2."""
+"""The whole model: every cause at every place, and its comparison with history. BRISK II (2026), section 3.2.
+
+>>> site = TransferSite("Anchorage", "sts", latitude=55, longitude=15, operations_per_year=100)
+>>> found = assess(Situation(), Parameters(), sites=[site]).sources
+>>> found.cause[0], round(float(found.spills_per_year[0].sum()), 6)  # 7e-4 for each operation (Table D-6).
+('operation', 0.07)
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -56,13 +62,31 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """What `assess` finds.
+
+    Attributes
+    ----------
+    sources
+        The frequencies.
+    not_assessed
+        Sentences on the causes that lack their inputs. These are unknown, not zero.
+    sites_without_traffic, sites_off_lanes
+        The names of the sites that no traffic passes, and of those outside every lane.
+    assumed_parameters
+        Those that were really used.
+    grounding_areas
+        For each, its miles and its rates.
+    comparisons
+        The model against the history, before any calibration.
+    """
+
     sources: Sources
-    not_assessed: list[str]  # Sentences.
+    not_assessed: list[str]
     sites_without_traffic: list[str]
     sites_off_lanes: list[str]
-    assumed_parameters: list[str]  # Those that were really used.
+    assumed_parameters: list[str]
     grounding_areas: list[dict[str, Any]]
-    comparisons: list[Comparison] = field(default_factory=list)  # Before any calibration.
+    comparisons: list[Comparison] = field(default_factory=list)
 
 
 class WatchedParameters(Parameters):
@@ -140,10 +164,36 @@ def assess(
     history: History | None = None,
     calibrate: Sequence[str] = (),
 ) -> Outcome:
-    """All sources of one scenario. `situation` holds its net, flows and measures.
+    """All sources of spills from ships and sites in one scenario.
 
-    `history` must cover the same waters as the model. The accident types in `calibrate` are scaled to it, by the
-    factors of `baseline`: a scenario's own factors would cancel the effect of its measures.
+    Parameters
+    ----------
+    situation
+        The scenario's route net, flows and measures.
+    parameters
+        The published values, with your departures.
+    sites
+        Transfer sites, platforms and wind farms.
+    areas
+        Grounding areas.
+    fractions
+        Your own probabilities of each size of spill from a struck ship.
+    baseline
+        The situation whose factors calibrate this one. A scenario's own factors would cancel the effect of its
+        measures.
+    history
+        Accidents by type over some years. It must cover the same waters as the model.
+    calibrate
+        The accident types that are scaled to the history.
+
+    Returns
+    -------
+    Outcome
+        Accidents and spills in 1/year, by location and cause, and what was not assessed.
+
+    References
+    ----------
+    BRISK II (2026), deliverable 2.5, section 3.2, and section 3.3.1 for the calibration.
     """
     used = WatchedParameters(parameters.overrides)
     at_sites, unpassed, off_lanes = _sites(sites, situation, used)

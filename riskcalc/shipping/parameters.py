@@ -79,7 +79,13 @@ def find(name: str) -> Parameter:
 
 
 class Parameters:
-    """The published values with departures. Refuses unknown names, values out of range and broken distributions."""
+    """The published values with departures. Refuses unknown names, values out of range and broken distributions.
+
+    Parameters
+    ----------
+    overrides
+        By name. `riskregister export shipping-parameters` lists the names, with units and sources.
+    """
 
     def __init__(self, overrides: Mapping[str, float] | None = None) -> None:
         self.overrides = {name: float(value) for name, value in (overrides or {}).items()}

@@ -16,7 +16,24 @@ _FIRST_WORD = re.compile(r"(?:\s+|(?://|%|#)[^\n]*|/\*.*?\*/)*+(<|\w*)", re.DOTA
 
 
 def read(data: bytes, filename: str = "") -> tuple[Network, list[str]]:
-    """The network in a file, and notes on whatever was changed on the way."""
+    """The network in a file, and notes on whatever was changed on the way.
+
+    Parameters
+    ----------
+    data
+        The bytes of a BIF, XDSL, NET or XMLBIF file.
+    filename
+        For messages only.
+
+    Returns
+    -------
+    tuple
+        The `Network`, and the notes.
+
+    References
+    ----------
+    See docs/methods/networks.md.
+    """
     if len(data) > MAX_FILE_BYTES:
         raise NetworkError(f"The file is too large: the limit for a network is {MAX_FILE_BYTES // 10**6} MB.")
     notes: list[str] = []
@@ -26,7 +43,24 @@ def read(data: bytes, filename: str = "") -> tuple[Network, list[str]]:
 
 
 def write(network: Network, format: str) -> bytes:
-    """The network in UTF-8, with every digit of its probabilities."""
+    """The network in UTF-8, with every digit of its probabilities.
+
+    Parameters
+    ----------
+    network
+        The model.
+    format
+        "bif", "xdsl", "net" or "xmlbif".
+
+    Returns
+    -------
+    bytes
+        The file.
+
+    References
+    ----------
+    See docs/methods/networks.md.
+    """
     if format.lower() not in _WRITERS:
         raise NetworkError(f"{quote(format)} is not a network format. {suggestion(format, FORMATS)}")
     return _WRITERS[format.lower()](network).encode()

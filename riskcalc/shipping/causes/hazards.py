@@ -36,13 +36,28 @@ NO_AREA = -1
 
 @dataclass(frozen=True, eq=False)
 class Situation:
-    """One scenario's measures and traffic. `leg_areas` names each leg's sea area, for areas with no outline."""
+    """One scenario's measures and traffic.
+
+    Parameters
+    ----------
+    measures
+        Risk-reducing measures. None are in force by default.
+    year
+        The traffic's year.
+    net, flows
+        The route net and the ships on it, from `riskcalc.shipping.routes`. Without them only sites and grounding areas
+        are assessed.
+    mileage_factor
+        On the miles that no leg carries.
+    leg_areas
+        Each leg's sea area, for areas with no outline.
+    """
 
     measures: Measures = field(default_factory=Measures)
     year: int = 2024
     net: Net | None = None
     flows: Flows | None = None
-    mileage_factor: float = 1.0  # On the miles that no leg carries.
+    mileage_factor: float = 1.0
     leg_areas: Sequence[str] = ()
 
     @classmethod

@@ -95,14 +95,27 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """Many sources, one row each. `accidents_per_year` is NaN where a Source has None."""
+    """Many sources of spills, one row each.
+
+    Attributes
+    ----------
+    location, cause
+        Of each row.
+    latitude, longitude
+        In degrees.
+    accidents_per_year
+        In 1/year. NaN where the spills come from no ship accident.
+    spills_per_year
+        In 1/year, with the shape (rows, substances, 7): by this module's `SUBSTANCES`, and by the size classes that
+        begin at 0, 1, 15, 300, 5,000, 15,000 and 50,000 t.
+    """
 
     location: list[str]
     cause: list[str]
     latitude: Array
     longitude: Array
     accidents_per_year: Array
-    spills_per_year: Array  # (rows, substances, 7)
+    spills_per_year: Array
 
     def __post_init__(self) -> None:
         columns = (self.cause, self.latitude, self.longitude, self.accidents_per_year)

@@ -65,7 +65,31 @@ declare(
 
 @dataclass(frozen=True)
 class TransferSite:
-    """None takes the parameters' value for the kind."""
+    """Where oil is transferred at sea. None takes the parameters' value for the kind.
+
+    Parameters
+    ----------
+    name
+        Its location in the results.
+    kind
+        "sts", "bunkering" or "terminal".
+    latitude, longitude
+        In degrees.
+    operations_per_year
+        In 1/year.
+    substance
+        What is transferred. By default bunker oil for bunkering, and else cargo oil.
+    collision_diameter_m
+        The width that the ships present to passing traffic, in m.
+    duration_h
+        Of one operation, in h.
+    presence
+        The mean number of operations under way.
+
+    References
+    ----------
+    BRISK II (2026), deliverable 2.5, D.3.
+    """
 
     name: str
     kind: str
