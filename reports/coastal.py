@@ -2,16 +2,16 @@
 
 from core import audit, calculations
 from core.db import snapshot
-from core.models import Result
 from reports.document import Document, Part, Section
 from reports.pdf import ReportError
 from reports.selectors import StaleResultError, time_of
+from simulation.coastal._types import CoastalRiskResult, CoastalRiskStatus
 from simulation.coastal.models import CoastalStudy
 from simulation.coastal.selectors import ARRIVALS, RISK
 from simulation.coastal.summary import Arrival, Slicks
 
 
-def current_risk(study: CoastalStudy) -> tuple[calculations.Status, Result]:
+def current_risk(study: CoastalStudy) -> tuple[CoastalRiskStatus, CoastalRiskResult]:
     """Refuses a stale or failed result."""
     status = calculations.status(RISK, study)
     if status is None:

@@ -28,9 +28,10 @@ def html(keys: tuple[int, int], actor: Actor) -> str:
         sections = [
             Section("Results", "controls/designs/_figures.html", context),
             Section("Differences in inputs", "controls/designs/_inputs.html", context),
-            *[Section("Risk curves", "reports/sections/compared_curves.html", context)] * bool(both.charts),
-            Section("Audit trail", "reports/sections/provenance.html", used),
         ]
+        if both.charts:
+            sections.append(Section("Risk curves", "reports/sections/compared_curves.html", context))
+        sections.append(Section("Audit trail", "reports/sections/provenance.html", used))
         operators = " and ".join(dict.fromkeys(each.operator.name for each in (first, second)))
         return Document(
             "Design comparison", [Part(f"{first} and {second}", operators, sections)], head, time_of(head)

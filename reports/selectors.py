@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any
+from typing import Any, overload
 
 from django.db.models import Q, QuerySet
 
 from core.audit import Head
-from core.calculations import State, Status, calculations, status
+from core.calculations import CalculationName, State, Status, calculations, status
 from core.errors import InputError
 from core.models import AuditEvent, Result
+from core.models._contents import Inputs, Output
 from core.text import fold, suggestion
 from installations.models import Installation
 from reports.pdf import ReportError
@@ -28,6 +29,10 @@ class Subject:
     used: dict[str, Status] = field(default_factory=dict)  # By calculation, for the report to cite.
     today: date | None = None  # For what is overdue. None leaves it to the clock.
 
+    @overload
+    def result(self, calculation: CalculationName[Inputs, Output]) -> Result[Inputs, Output] | None: ...
+    @overload
+    def result(self, calculation: str) -> Result | None: ...
     def result(self, calculation: str) -> Result | None:
         """The current result, or None where the calculation does not apply. Never a stale one."""
         current = self.used.get(calculation) or status(calculation, self.installation)
@@ -59,7 +64,8 @@ def installation_named(name: str) -> Installation:
 def one_of(records: QuerySet[Any], name: str | None, what: str, option: str) -> Any:
     """The record of this name, or without a name the only one."""
     known = {each.name: each for each in records}
-    listing = f" There are: {', '.join(list(known)[:10])}{', …' * (len(known) > 10)}." * bool(known)
+    more = ", …" if len(known) > 10 else ""
+    listing = f" There are: {', '.join(list(known)[:10])}{more}." if known else ""
     if name is None:
         if len(known) != 1:
             raise InputError(f"Choose the {what} with {option}.{listing}" if known else f"There is no {what} yet.")

@@ -21,7 +21,7 @@ from installations.models import Installation
 from installations.selectors import MAPPED, installations_map
 from reports.review.views import inbox_panel
 from riskregister.overview import due, installations, results
-from riskregister.overview.answers import Answer
+from riskregister.overview.answers import Answer, Item
 
 PAGE_ROWS = 25
 MOST_NAMED = 50  # On a page of an answer's full list.
@@ -65,7 +65,7 @@ def _answers(request: Request, own: QuerySet[Installation]) -> list[Answer]:
     return [installations.criteria(request.user, names), installations.barriers(names), behind, due.due(request.user)]
 
 
-def _watched(items: list[Any], shown: list[Installation]) -> list[Status]:
+def _watched(items: list[Item], shown: list[Installation]) -> list[Status]:
     """The statuses whose change draws the panel again: those of every installation and result that it names."""
     pks = {each.pk for each in shown} | {i.arguments[1] for i in items if i.arguments[:1] == ("installations",)}
     found = [status for name in _about_installations() for status in calculations.statuses(name, pks).values()]

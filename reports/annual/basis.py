@@ -63,22 +63,25 @@ def assumptions(subject: YearSubject) -> list[tuple[str, str]]:
         found += [(f"Scenario {listed(codes)}", text) for text, codes in summary.scenario_assumptions.items()]
     if study := progress(installation):
         found += [("Drift study", text) for text in study.notices()]
-    if result := subject.current(BARRIER_PFD):
-        elements = result.output["elements"].items()
-        if names := [name for name, each in elements if each["present"].get("assumed")]:
+    if pfds := subject.current(BARRIER_PFD):
+        elements = pfds.output["elements"].items()
+        if names := [name for name, each in elements if each["present"]["assumed"]]:
             found.append(("Barriers", f"The PFD rests on an assumed value for: {listed(names)}."))
         if names := [name for name, each in elements if each["present"]["pfd"] is None]:
             found.append(("Barriers", f"The PFD is unknown for: {listed(names)}."))
-        if (last := result.output["present_year"]) and last < subject.period.year:
+        if (last := pfds.output["present_year"]) and last < subject.period.year:
             found.append(("Barriers", f"The barrier data end in {last}. None is recorded for {subject.period.year}."))
-    if result := subject.current(ESCALATION):
-        escalation = EscalationSummary(result)
+    if escalated := subject.current(ESCALATION):
+        escalation = EscalationSummary(escalated)
         found += [("Escalation", text) for text in escalation.notices]
         if escalation.latest and (assumed := escalation.latest.marks.get("assumed")):
             found.append(("Escalation", f"Assumed inputs: {assumed}."))
-    for about, name in {"Response": EFFECTIVENESS, "Coastal arrival": POINT_ARRIVALS, "Controls": RANKING}.items():
-        if name in subject.used and (result := subject.current(name)):
-            found += [(about, text) for text in result.output.get("notices", ())]
+    if EFFECTIVENESS in subject.used and (response := subject.current(EFFECTIVENESS)):
+        found += [("Response", text) for text in response.output["notices"]]
+    if POINT_ARRIVALS in subject.used and (arrivals := subject.current(POINT_ARRIVALS)):
+        found += [("Coastal arrival", text) for text in arrivals.output["notices"]]
+    if RANKING in subject.used and (ranking := subject.current(RANKING)):
+        found += [("Controls", text) for text in ranking.output["notices"]]
     options = ControlOption.objects.active().filter(installation=installation).exclude(assumptions="")
     if names := sorted(options.values_list("name", flat=True)):
         found.append(("Controls", f"These options rest on assumptions: {listed(names)}."))

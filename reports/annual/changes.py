@@ -1,7 +1,6 @@
 """Changes since the last report. This goes to two states of the register, so it runs outside ``audit.as_of``."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from core import audit
 from core.access import Role, System
@@ -13,6 +12,7 @@ from reports.document import Section
 from reports.sections import changes
 from reports.selectors import Subject
 from reports.submissions.models import State, Submission
+from spills.changes.selectors import Comparison
 from spills.changes.states import figures
 from spills.risk.calculations import RISK_INDEXES
 
@@ -71,7 +71,8 @@ def since(start: Baseline | None, installation: Installation, reported: period.P
     except InputError as error:
         problem = f"{TITLE}: {str(error).removesuffix(' Choose another date.')}"
         return Changes(Section(TITLE, "reports/annual/lacking.html", {"problem": problem}), "Not known.", problem)
-    comparison: Any = found.context["comparison"]
+    comparison = found.context["comparison"]
+    assert isinstance(comparison, Comparison)
     moved = comparison.lines or any(each.before != each.after for each in comparison.totals + comparison.beside)
     context = {**found.context, "baseline": start, "period": reported, "moved": moved}
     headline = Section("", "reports/annual/change_headline.html", context).html()

@@ -148,5 +148,5 @@ def records_only(subject: YearSubject) -> Part:
 
 def _subtitle(subject: YearSubject) -> str:
     installation = subject.installation
-    mark = f" · design option of {installation.design_option_of}" * bool(installation.design_option_of)
+    mark = f" · design option of {installation.design_option_of}" if installation.design_option_of else ""
     return f"{installation.operator.name}{mark}"

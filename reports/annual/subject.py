@@ -1,9 +1,11 @@
 """An installation in one year. What cannot be shown is noted, where a summary report would be refused."""
 
 from dataclasses import dataclass, field
+from typing import overload
 
-from core.calculations import State, status
+from core.calculations import CalculationName, State, status
 from core.models import Result
+from core.models._contents import Inputs, Output
 from installations.models import Installation
 from reports.annual.period import Period
 from reports.pdf import ReportError
@@ -24,6 +26,10 @@ class YearSubject(Subject):
     def of(cls, installation: Installation, period: Period) -> "YearSubject":
         return cls(installation, period.head, today=period.last_day, period=period)
 
+    @overload
+    def result(self, calculation: CalculationName[Inputs, Output]) -> Result[Inputs, Output] | None: ...
+    @overload
+    def result(self, calculation: str) -> Result | None: ...
     def result(self, calculation: str) -> Result | None:
         current = self.used.get(calculation) or status(calculation, self.installation)
         if current is None:
@@ -38,6 +44,10 @@ class YearSubject(Subject):
         self.lack(problem)
         raise LackingError(problem)
 
+    @overload
+    def current(self, calculation: CalculationName[Inputs, Output]) -> Result[Inputs, Output] | None: ...
+    @overload
+    def current(self, calculation: str) -> Result | None: ...
     def current(self, calculation: str) -> Result | None:
         """None also where the result is lacking."""
         try:

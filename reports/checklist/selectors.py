@@ -126,7 +126,9 @@ class Checklist:
 
     def _results(self) -> Step:
         failed = self._found("failed-results")
-        text = failed or self._found("stale-results") or "Nothing to compute yet." * bool(self._found("no-assessment"))
+        text = failed or self._found("stale-results")
+        if not text and self._found("no-assessment"):
+            text = "Nothing to compute yet."
         link = reverse("overview") if failed else ""
         return Step(
             "Current results", not text, True, text, "Mend what failed" if failed else "Wait for the results", link

@@ -28,7 +28,7 @@ def history_sections(subject: Subject) -> Iterator[Section]:
         name: {row["year"]: row for row in each["years"] if row["basis"] != "out_of_service"}
         for name, each in elements.items()
     }
-    if years := sorted({year for each in by_year.values() for year in each})[-MOST_YEARS:]:
+    if years := sorted({year for each in by_year.values() for year in each if year is not None})[-MOST_YEARS:]:
         rows = [(name, [each.get(year) for year in years]) for name, each in by_year.items()]
         yield Section("Barrier history", "reports/sections/barrier_history.html", {"years": years, "rows": rows})
     yield from _leak_sections(subject)

@@ -6,12 +6,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 from barriers.escalation.calculations import ESCALATION
 from core.audit.schema import audited_models
-from core.calculations import Status, calculations, status
+from core.calculations import CalculationName, Status, calculations, status
 from core.models import Record, Result
+from core.models._contents import Inputs, Output
 from installations._belonging import lookup_to_installation
 from installations.models import Installation
 from spills.changes.states import figures
@@ -29,11 +30,19 @@ class Standing:
         self.installation: Installation = Installation.objects.select_related("operator").get(pk=installation_id)
         self._statuses: dict[str, Status | None] = {}
 
+    @overload
+    def status(self, name: CalculationName[Inputs, Output]) -> Status[Inputs, Output] | None: ...
+    @overload
+    def status(self, name: str) -> Status | None: ...
     def status(self, name: str) -> Status | None:
         if name not in self._statuses:
             self._statuses[name] = status(name, self.installation)
         return self._statuses[name]
 
+    @overload
+    def result(self, name: CalculationName[Inputs, Output]) -> Result[Inputs, Output] | None: ...
+    @overload
+    def result(self, name: str) -> Result | None: ...
     def result(self, name: str) -> Result | None:
         found = self.status(name)
         return found.result if found else None

@@ -15,7 +15,7 @@ from reports.schedules.models import ScheduledReport
 from reports.schedules.upcoming import next_runs
 from reports.submissions import rules
 from reports.submissions.models import IN_PREPARATION, SERIES, State, Submission
-from riskregister.overview.answers import BAD, DOUBTFUL, GOOD, NEUTRAL, Answer, Item
+from riskregister.overview.answers import BAD, DOUBTFUL, GOOD, NEUTRAL, Answer, Item, counted
 
 NEAR_DAYS = 30  # For scheduled reports and decided options. A review date needs longer notice.
 LATE, YOURS, OPEN, COMING = range(4)
@@ -38,7 +38,7 @@ def _due(urgency: int, day: date, table: str, pk: int, title: str, text: str, ba
 
 def _dated(day: date, today: date, table: str, pk: int, title: str, what: str) -> _Due:
     left = (day - today).days
-    badge = "overdue" if left < 0 else f"in {left} day{'s' * (left != 1)}" if left else "today"
+    badge = "overdue" if left < 0 else f"in {counted(left, 'day')}" if left else "today"
     return _due(LATE if left < 0 else COMING, day, table, pk, title, f"{what} {day.isoformat()}.", badge)
 
 
@@ -73,7 +73,7 @@ def _submissions(user: User, today: date) -> Iterator[_Due]:
             text, is_yours = step
             yield _due(YOURS if is_yours else OPEN, since.date(), *about, text, "for you" if is_yours else "waiting")
         if each.is_last and (count := findings[each.installation_id, each.operator_id, each.authority_id]):
-            text = f"The authority has {count:,} finding{'s' * (count != 1)} open."
+            text = f"The authority has {counted(count, 'finding')} open."
             yield _due(OPEN, since.date(), *about, text, "findings")
         in_force = each.state in (State.ACCEPTED, State.REJECTED, State.CHANGES_REQUESTED) and not each.followed
         if in_force and each.next_review and (each.next_review - today).days <= DUE_SOON_DAYS:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
+from barriers.register._types import BarrierInputs, BarrierOutput
 from barriers.register.calculations import BARRIER_PFD
 from barriers.register.summary import findings
 from core.access import Actor
@@ -11,6 +12,7 @@ from core.calculations.digests import Digests, Survey
 from core.models import Result
 from riskregister.overview.answers import BAD, DOUBTFUL, GOOD, NEUTRAL, Answer, Item, counted
 from spills.criteria import judging
+from spills.criteria._types import AcceptanceOutput
 from spills.criteria.models import Breach, Kind
 from spills.criteria.selectors import ACCEPTANCE
 from spills.risk.notices import listed
@@ -26,13 +28,13 @@ class _Verdict(NamedTuple):
     times_limit: float
 
 
-def _verdicts(output: Any) -> dict[int, _Verdict]:
+def _verdicts(output: AcceptanceOutput) -> dict[int, _Verdict]:
     found = judging.stored(output)
     return {v.criterion.id: _Verdict(_title(v), v.outcome, v.finding, _times_limit(v)) for v in found}
 
 
 def _title(verdict: judging.Verdict) -> str:
-    return verdict.criterion.title + ", on generated weather" * verdict.generated_weather
+    return verdict.criterion.title + (", on generated weather" if verdict.generated_weather else "")
 
 
 def _times_limit(verdict: judging.Verdict) -> float:
@@ -43,8 +45,8 @@ def _times_limit(verdict: judging.Verdict) -> float:
     return verdict.value / verdict.limit if verdict.limit else float("inf")
 
 
-def _findings(output: Any) -> dict[str, list[str]]:
-    result = Result()
+def _findings(output: BarrierOutput) -> dict[str, list[str]]:
+    result: Result[BarrierInputs, BarrierOutput] = Result()
     result.output = output
     return findings(result)
 
@@ -77,7 +79,7 @@ def criteria(actor: Actor, names: Names) -> Answer:
     items = []
     for pk in sorted(by_installation, key=lambda pk: (-max(by_installation[pk])[0], names[pk])):
         (_, title, text), *others = sorted(by_installation[pk], reverse=True)
-        more = f" Also in breach: {listed([each[1] for each in others])}." * bool(others)
+        more = f" Also in breach: {listed([each[1] for each in others])}." if others else ""
         items.append(_item(pk, f"Breach at {names[pk]}: {title}", text + more))
     unjudged = [
         _item(pk, names[pk], lacking[0], "cannot be judged", DOUBTFUL)

@@ -23,9 +23,11 @@ def results(actor: Actor, *, any_computed: bool) -> Answer:
     # A cause stands before the results that only wait for it.
     behind.sort(key=lambda each: (each.state is not State.FAILED, each.waiting_for is not None))
     counts = Counter(each.state for each in behind)
-    note = "No worker has confirmed the others, and there are too many to check here." * (not complete)
+    note = "" if complete else "No worker has confirmed the others, and there are too many to check here."
     if behind:
-        headline = "At least " * (not complete) + ", ".join(f"{n:,} {state}" for state, n in counts.items())
+        headline = ", ".join(f"{n:,} {state}" for state, n in counts.items())
+        if not complete:
+            headline = f"At least {headline}"
         tone = BAD if State.FAILED in counts else DOUBTFUL
         return Answer(TOPIC, QUESTION, headline, tone, [_item(each) for each in behind], note=note)
     if not complete:

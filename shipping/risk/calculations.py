@@ -46,7 +46,7 @@ from shipping.traffic._types import TrafficInputs
 SHIP_MODEL = CalculationName[ShipModelInputs, ShipModelOutput]("ship-model")
 MODEL_HISTORY = CalculationName[HistoryInputs, HistoryOutput]("model-history")
 SHIP_SPILLS = CalculationName[ShipSpillsData, ShipSpillsData]("ship-spills")
-SITE_KINDS = {"transfers": TransferSite, "platforms": Platform, "wind_farms": WindFarm}
+SITE_KINDS = {"transfers": TransferSite, "platforms": Platform, "wind_farms": WindFarm}  # For users' programs.
 
 
 def _sites(found: SiteInputs) -> list[model.Site]:

@@ -3,6 +3,7 @@
 from typing import Literal, NotRequired, TypedDict, final
 
 from accidents._types import SpillSizes
+from core.calculations import Status
 from core.models import Result
 from simulation._types import DriftOil
 from simulation.metocean._types import ForcingSpec, TerrainSpec
@@ -166,5 +167,6 @@ class PointOutput(TypedDict):
 
 PointInputs = SimulatedPoints | NoPoints
 CoastalRiskResult = Result[CoastalRiskInputs, CoastalRiskOutput]
+CoastalRiskStatus = Status[CoastalRiskInputs, CoastalRiskOutput]
 PointResult = Result[PointInputs, PointOutput]
 RankingResult = CoastalRiskResult | PointResult

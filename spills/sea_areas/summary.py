@@ -29,6 +29,7 @@ from shipping.risk.calculations import MODEL_HISTORY, SHIP_SPILLS
 from shipping.risk.lines import LARGE_CLASS, Line, grouped, label
 from shipping.risk.maps import risk_map
 from shipping.traffic.selectors import traffic_years
+from spills.risk._types import RiskStatus
 from spills.sea_areas import totals
 
 EVERYWHERE = "All waters"
@@ -70,7 +71,7 @@ class Summary:
         return list(calculations.statuses(MODEL_HISTORY, [area]).values()) if area else []
 
     @cached_property
-    def _installations(self) -> list[Status]:
+    def _installations(self) -> list[RiskStatus]:
         return totals.installation_statuses(self.area, self.actor)
 
     @property

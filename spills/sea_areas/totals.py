@@ -11,7 +11,6 @@ import numpy as np
 
 from core import calculations
 from core.access import Actor
-from core.calculations import Status
 from core.text import fold
 from installations import areas
 from installations.models import Installation, SeaArea
@@ -23,6 +22,7 @@ from shipping.sites.models import Platform
 from shipping.sites.selectors import exposed_installations
 from spills.budgets.runs import Runs
 from spills.budgets.selectors import runs_by_checksum
+from spills.risk._types import RiskStatus
 from spills.risk.calculations import RISK_INDEXES
 from spills.risk.indexes import MEASURES, RELEASED_MASS, Measure, ScenarioInput, groups
 from spills.risk.notices import frequency_notices
@@ -89,7 +89,7 @@ def installations_in(area: SeaArea | None, actor: Actor) -> list[Installation]:
     return _in_area(calculations.shared(("assessed installations", actor), read), area)
 
 
-def installation_statuses(area: SeaArea | None, actor: Actor) -> list[Status]:
+def installation_statuses(area: SeaArea | None, actor: Actor) -> list[RiskStatus]:
     """By name, whatever was read before: where several follow the same ships, the order decides whose budgets count."""
     installations = installations_in(area, actor)
     found = calculations.statuses(RISK_INDEXES, installations)
@@ -166,7 +166,7 @@ def _released_t_per_year(scenarios: Sequence[ScenarioInput]) -> float:
     return math.fsum(each.frequency_per_year * each.released_t for each in scenarios)
 
 
-def area_totals(ships: Sources, area: SeaArea | None, actor: Actor, statuses: Sequence[Status]) -> AreaTotals:
+def area_totals(ships: Sources, area: SeaArea | None, actor: Actor, statuses: Sequence[RiskStatus]) -> AreaTotals:
     """``ships`` are the area's sources, and ``statuses`` those of ``installation_statuses``.
 
     A scenario that follows a shipping location adds no released mass, which the ships hold already. It lends its
