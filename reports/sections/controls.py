@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from controls.options._names import RANKING
+from controls.options._types import RankingStatus
 from controls.options.summary import Summary
-from core.calculations import State, Status
+from core.calculations import State
 from reports.document import Section
 from reports.selectors import StaleResultError, Subject
 
@@ -17,7 +18,7 @@ def sections(subject: Subject) -> Iterator[Section]:
         yield Section(TITLE, TEMPLATE, {"summary": summary})
 
 
-def area_sections(rankings: Iterable[Status]) -> Iterator[Section]:
+def area_sections(rankings: Iterable[RankingStatus]) -> Iterator[Section]:
     """One for each sea area's ranking. A failure costs only its own section, which says so."""
     for status in rankings:
         if status.state in (State.STALE, State.RUNNING):

@@ -6,6 +6,7 @@ from core.access import Actor
 from core.intake import Boolean, Choice, Column, Number, Raw
 from core.tables import Field, Query, Row, register
 from shipping.risk import selectors
+from shipping.risk._types import ShipSpillsResult
 from shipping.risk.tables import AREA, EXPECTED, ILLUSTRATIVE, SCENARIO, ShipTable, places
 from spills.risk.calculations import RISK_INDEXES
 from spills.risk.indexes import COMPARTMENTS, RESPONSES
@@ -39,7 +40,8 @@ class SeaAreaIndexes(ShipTable):
     def generate(self, actor: Actor, query: Query) -> Iterator[Row]:
         wanted = [(name, area, totals.installation_statuses(area, actor)) for name, area in places(query).items()]
         for status in self.statuses(actor, query):
-            if (result := status.latest) is None:
+            result: ShipSpillsResult | None = status.latest
+            if result is None:
                 continue
             for name, area, installations in wanted:
                 found = totals.area_totals(selectors.sources_of(result, area), area, actor, installations)
