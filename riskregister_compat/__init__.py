@@ -25,6 +25,16 @@ class _MovedModuleLoader(Loader):
         sys.modules[module.__name__] = importlib.import_module(MODULES[module.__name__])
 
 
+class _Renamed:
+    """Stands in a class under the former name of a method or field."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: object, owner: type) -> object:
+        return getattr(owner if instance is None else instance, self.name)
+
+
 class _MovedNamesLoader(SourceFileLoader):
     """For a module that still exists. A name that has left it is fetched when somebody asks for it."""
 
@@ -39,6 +49,10 @@ class _MovedNamesLoader(SourceFileLoader):
 
         super().exec_module(module)
         vars(module)["__getattr__"] = find
+        for name, place in moved.items():
+            owner, _, member = name.partition(".")
+            if member:
+                setattr(getattr(module, owner), member, _Renamed(place.rpartition(".")[2]))
 
 
 class _Finder(MetaPathFinder):

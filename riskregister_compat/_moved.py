@@ -95,6 +95,7 @@ MODULES: dict[str, str] = {
 }
 
 # By module, the names that have left it: "module", or "module:name" for one that was renamed.
+# "Class.member" is a renamed method or field.
 NAMES: dict[str, dict[str, str]] = {
     "barriers.incidents.leaks": {"LOG": "barriers.register.selectors"},
     "barriers.networks.loading": {"load_evidence": "barriers.networks.evidence_loading"},
@@ -110,6 +111,24 @@ NAMES: dict[str, dict[str, str]] = {
         "generate_password": "core.accounts.services",
         "save_user": "core.accounts.services",
     },
+    "core.calculations.confirmed": {
+        "Ledger": "core.calculations.confirmed:Confirmations",
+        "Ledger.in_doubt": "core.calculations.confirmed:Confirmations.unverified",
+        "ledger": "core.calculations.confirmed:valid_confirmations",
+    },
+    "core.calculations.confirming": {"doubt": "core.calculations.confirming:mark_unverified"},
+    "core.calculations.owners": {
+        "Changes.units": "core.calculations.owners:Changes.owners",
+        "Changes.unplaced": "core.calculations.owners:Changes.of_unknown_owner",
+        "unit_of": "core.calculations.owners:owner_of",
+        "units": "core.calculations.owners:owners",
+    },
+    "core.calculations.reading": {"trusted": "core.calculations.reading:confirmations_in_use"},
+    "core.calculations.tracking": {
+        "Reads.unit": "core.calculations.tracking:Reads.owner",
+        "Reads.watched_widely": "core.calculations.tracking:Reads.watched_register_wide",
+        "Reads.wide": "core.calculations.tracking:Reads.register_wide",
+    },
     "core.management.base": {"printable": "core.text"},
     "core.pages": {
         "Builder": "core.pages.panels",
@@ -121,7 +140,11 @@ NAMES: dict[str, dict[str, str]] = {
         "record_tabs": "core.pages.panels",
         "site_context": "core.pages.panels",
     },
-    "core.tables.base": {"table_of": "core.tables.listings"},
+    "core.tables.base": {
+        "Glimpse": "core.tables.base:Preview",
+        "Rows.glimpse": "core.tables.base:Rows.preview",
+        "table_of": "core.tables.listings",
+    },
     "core.tables.loading": {
         "Load": "core.tables.incoming",
         "MAX_LINES": "core.tables.reporting",
@@ -129,6 +152,7 @@ NAMES: dict[str, dict[str, str]] = {
         "RowChange": "core.tables.reporting",
     },
     "core.tables.records": {"Incoming": "core.tables.incoming"},
+    "core.tables.trail": {"AuditRows.glimpse": "core.tables.trail:AuditRows.preview"},
     "core.tables.writing": {"store_rows": "core.tables.saving"},
     "reports.annual.period": {"DATED": "reports._released_lists"},
     "reports.overview": {

@@ -97,9 +97,9 @@ def page_of(request: Request, table: Table, query: Query, page: int, size: int, 
     with _reading(table, as_page=not fresh):
         stop = page * size
         found = table.rows(request.user, replace(query, most_read=min(stop, MOST_READ) + MOST_READ))
-        if glimpse := found.glimpse(stop - size, stop):
-            rows, paging = glimpse.rows, paged(request, [], glimpse.counted, page, size)[1]
-            paging["count"] = None if glimpse.more else glimpse.counted
+        if preview := found.preview(stop - size, stop):
+            rows, paging = preview.rows, paged(request, [], preview.counted, page, size)[1]
+            paging["count"] = None if preview.more else preview.counted
         else:
             rows, paging = paged(request, found, found.count(), page, size)
         is_fresh, notices = _standing(request, table, replace(query, shown=rows), insist=fresh)

@@ -17,7 +17,7 @@ from benchmarks import harness
 from benchmarks.scale.generated import ACTOR
 from core import calculations
 from core.calculations.confirming import confirm
-from core.calculations.reading import trusted
+from core.calculations.reading import confirmations_in_use
 from core.db import fetch
 from core.models import User
 from riskregister.processes import BEAT, Children, web_arguments, worker_arguments
@@ -105,8 +105,8 @@ def settle() -> None:
     deadline, quiet = time.monotonic() + SETTLE_S, 0
     while quiet < 5:
         with calculations.viewing():
-            ledger = trusted()
-            confirmed = ledger is not None and ledger.in_doubt() == set()
+            confirmations = confirmations_in_use()
+            confirmed = confirmations is not None and confirmations.unverified() == set()
         busy = fetch(
             "SELECT count(*) FROM pg_stat_activity WHERE xact_start IS NOT NULL AND pid <> pg_backend_pid()"
             " AND backend_type = 'client backend'"

@@ -1,8 +1,8 @@
 """Knowing that a result is fresh without reading its inputs again.
 
 A worker compared its fingerprint at some audit position, and noted the tables that it read. While no later event
-touches those, the same program reads the same inputs today. In any doubt the answer here is "not known", and the
-caller compares fingerprints. ``core.calculations.confirming`` writes what is read here.
+touches those, the same program reads the same inputs today. Any other result is unverified, and the caller compares
+its fingerprint. ``core.calculations.confirming`` writes what is read here.
 """
 
 import hashlib
@@ -36,7 +36,7 @@ def _source_digest(packages: tuple[str, ...]) -> str:
 def stamp() -> str:
     """All that inputs may depend on besides the database: the program, with its defaults, and the date."""
     declared = calculations()
-    # A package may supply inputs from its tables and declare no calculation, as the incident log does.
+    # A package may supply inputs from its tables and declare no calculation.
     classes = [*map(type, declared), *audited_models()]
     packages = {"riskcalc", *(each.__module__.partition(".")[0] for each in classes)}
     methods = sorted((each.name, each.version) for each in declared)
@@ -46,12 +46,12 @@ def stamp() -> str:
 
 def touched_by(changes: Changes) -> Q:
     tables = sorted(changes.tables)
-    own = Q(own_reads__overlap=tables, unit__in=sorted(changes.units))
-    return Q(wide_reads__overlap=tables) | Q(own_reads__overlap=sorted(changes.unplaced)) | own
+    own = Q(own_reads__overlap=tables, unit__in=sorted(changes.owners))
+    return Q(wide_reads__overlap=tables) | Q(own_reads__overlap=sorted(changes.of_unknown_owner)) | own
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Confirmations:
     """The confirmations, as far as they hold in this snapshot."""
 
     cursor: ConfirmationCursor
@@ -68,7 +68,7 @@ class Ledger:
         return Confirmation.objects.annotate(held=held)
 
     def results(self, name: str, pks: Collection[int] | None) -> dict[int, int | None]:
-        """By subject, the result that is known to be fresh. None for a subject that is in doubt."""
+        """By subject, the result that is known to be fresh. None for a subject that is unverified."""
         if not self.changes.tables:  # The common case, a dozen times a page: the ORM would cost more than the query.
             sql = "SELECT subject_id, result_id FROM core_confirmation WHERE calculation = %s"
             chosen = "" if pks is None else " AND subject_id = ANY(%s::bigint[])"
@@ -80,13 +80,13 @@ class Ledger:
         """The primary keys of the subjects that are known to be fresh, as a subquery."""
         return self._listed().filter(calculation=name, held__isnull=False).values("subject_id")
 
-    def in_doubt(self) -> set[str] | None:
-        """The calculations that have a subject in doubt. None while any of them may have gained a subject."""
-        doubtful = Confirmation.objects.filter(result_id=None).values_list("calculation", flat=True).distinct()
-        return set(doubtful) if self.lists_every_subject else None
+    def unverified(self) -> set[str] | None:
+        """The calculations that have an unverified subject. None while any of them may have gained a subject."""
+        unverified = Confirmation.objects.filter(result_id=None).values_list("calculation", flat=True).distinct()
+        return set(unverified) if self.lists_every_subject else None
 
 
-def ledger() -> Ledger | None:
+def valid_confirmations() -> Confirmations | None:
     """None if no confirmation can be trusted. Call it inside a snapshot."""
     if (head := settled_head()) is None:
         return None
@@ -94,4 +94,4 @@ def ledger() -> Ledger | None:
     if cursor is None or cursor.stamp != stamp() or not 0 <= head[0] - cursor.position <= MOST_EVENTS:
         return None
     changes = Changes() if head[0] == cursor.position else changes_between(cursor.position, head[0])
-    return Ledger(cursor, changes) if changes else None
+    return Confirmations(cursor, changes) if changes else None

@@ -1,4 +1,4 @@
-"""Writing confirmations: comparing the fingerprints of the subjects that are in doubt, and noting what was read."""
+"""Writing confirmations: comparing the fingerprints of the subjects that are unverified, and noting what was read."""
 
 import time
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from django.db.models import F
 from core.audit.moments import settled_head
 from core.calculations import confirmed
 from core.calculations.base import Calculation, calculations
-from core.calculations.owners import units
+from core.calculations.owners import owners
 from core.calculations.reading import one_reading
 from core.calculations.status import Status, judged_so_far, statuses
 from core.calculations.tracking import tracking
@@ -23,7 +23,7 @@ Keys = set[tuple[str, int]]  # Calculation and subject.
 
 
 def confirm(*, seconds: float = float("inf"), wait: bool = False) -> None:
-    """Bring the confirmations up to the head of the audit chain. What there is no time for stays in doubt until later.
+    """Bring the confirmations up to the head of the audit chain. What there is no time for stays unverified.
 
     One process does it at a time, and stores all or nothing, so the confirmations always belong to one position.
     """
@@ -34,21 +34,23 @@ def confirm(*, seconds: float = float("inf"), wait: bool = False) -> None:
         if not won:
             return
         with snapshot():
-            head, ledger = settled_head(), confirmed.ledger()
-            if head is None or (ledger and ledger.lists_every_subject and not ledger.cursor.unfinished):
+            head, confirmations = settled_head(), confirmed.valid_confirmations()
+            if head is None or (
+                confirmations and confirmations.lists_every_subject and not confirmations.cursor.unfinished
+            ):
                 return
             cursor = ConfirmationCursor(pk=1, position=head[0], stamp=confirmed.stamp(), unfinished=False)
             stored = Confirmation.objects.values_list("calculation", "subject_id")
-            # Those that were judged before, and found wanting, are not judged again until something changes.
+            # A subject that was checked and was not fresh is not checked again until something changes.
             judged = stored.exclude(wide_reads=[], own_reads=[])
-            if ledger is None:
+            if confirmations is None:
                 judged = judged.none()
-            elif not ledger.lists_every_subject:
-                judged = judged.exclude(result_id=None).exclude(confirmed.touched_by(ledger.changes))
+            elif not confirmations.lists_every_subject:
+                judged = judged.exclude(result_id=None).exclude(confirmed.touched_by(confirmations.changes))
             known, kept = set(stored), set(judged)
             # A pending job will read the same inputs in a moment, and an edit should not wait for both.
             pending = set(Job.objects.filter(requested__gt=F("handled")).values_list("calculation", "subject_id"))
-            if ledger and ledger.lists_every_subject:
+            if confirmations and confirmations.lists_every_subject:
                 subjects = known
                 if known - kept and known - kept <= pending:
                     return
@@ -69,8 +71,8 @@ def confirm(*, seconds: float = float("inf"), wait: bool = False) -> None:
             cursor.save()
 
 
-def doubt(name: str, subject_ids: list[int]) -> None:
-    """For what the sweep finds not to be fresh. Only a change behind the triggers' back leaves such confirmed."""
+def mark_unverified(name: str, subject_ids: list[int]) -> None:
+    """Withdraw the confirmation of results that the sweep found stale, as after an edit with the triggers off."""
     held = Confirmation.objects.filter(calculation=name, subject_id__in=subject_ids).exclude(result_id=None)
     if subject_ids and held.exists():
         with lease(_LEASE, 0, wait=True):
@@ -97,27 +99,27 @@ def _renewed(wanted: Keys, pending: Keys, cursor: ConfirmationCursor, deadline: 
 
 
 def _judged(declared: Calculation[Any], pks: list[int]) -> Iterator[Confirmation]:
-    # A reading of its own: what an earlier batch had read would not be noted for this one.
+    # Start with an empty read cache, or cached queries would be missing from this batch's dependencies.
     with one_reading(), tracking(declared) as reads:
         found = statuses(declared.name, pks)
         unsettled = [each for each in judged_so_far() if not each.fresh]
-    unit_of = units(declared.model, pks)
+    owner_by_pk = owners(declared.model, pks)
     # A failure upstream can be an input, and a retry or a cancel leaves no audit event.
-    doubtful = {_unit(each) for each in unsettled if each.calculation is not declared}
-    kinds = {unit.partition(":")[0] for unit in unit_of.values()}
-    all_in_doubt = not reads.traceable or any(unit.partition(":")[0] not in kinds for unit in doubtful)
+    unverified = {_owner(each) for each in unsettled if each.calculation is not declared}
+    kinds = {owner.partition(":")[0] for owner in owner_by_pk.values()}
+    all_unverified = not reads.traceable or any(owner.partition(":")[0] not in kinds for owner in unverified)
     for pk, status in found.items():
-        unit = unit_of.get(pk, "")
-        trusted = status.result is not None and not all_in_doubt and unit not in doubtful
+        owner = owner_by_pk.get(pk, "")
+        is_confirmed = status.result is not None and not all_unverified and owner not in unverified
         yield Confirmation(
             calculation=declared.name,
             subject_id=pk,
-            result_id=status.result.pk if status.result and trusted else None,
-            unit=unit,
-            own_reads=sorted(reads.own - reads.wide) if unit else [],
-            wide_reads=sorted(reads.wide if unit else reads.wide | reads.own),
+            result_id=status.result.pk if status.result and is_confirmed else None,
+            unit=owner,
+            own_reads=sorted(reads.own - reads.register_wide) if owner else [],
+            wide_reads=sorted(reads.register_wide if owner else reads.register_wide | reads.own),
         )
 
 
-def _unit(status: Status) -> str:
-    return units(status.calculation.model, [status.subject.pk]).get(status.subject.pk, "")
+def _owner(status: Status) -> str:
+    return owners(status.calculation.model, [status.subject.pk]).get(status.subject.pk, "")

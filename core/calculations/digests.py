@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from core.calculations.base import CalculationName, calculation
-from core.calculations.reading import trusted
+from core.calculations.reading import confirmations_in_use
 from core.calculations.status import Status, judged_so_far
 from core.db import fetch
 from core.models._contents import Output
@@ -38,10 +38,10 @@ class Digests(Generic[T]):
 
     def survey(self, pks: Collection[int]) -> Survey[T]:
         """It judges nothing itself: call it inside ``viewing``, after ``not_fresh``."""
-        ledger, wanted = trusted(), set(pks)
-        held = ledger.results(self.name, None) if ledger else {}
+        confirmations, wanted = confirmations_in_use(), set(pks)
+        held = confirmations.results(self.name, None) if confirmations else {}
         subjects = calculation(self.name).subjects().prefetch_related(None).order_by().values_list("pk", flat=True)
-        covered = wanted.intersection(held if ledger and ledger.lists_every_subject else subjects)
+        covered = wanted.intersection(held if confirmations and confirmations.lists_every_subject else subjects)
         judged = {each.subject.pk: each for each in judged_so_far() if each.calculation.name == self.name}
         held |= {pk: each.result.pk if each.result else None for pk, each in judged.items()}
         fresh = self._read({pk: result for pk, result in held.items() if result and pk in covered})

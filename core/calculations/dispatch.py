@@ -133,7 +133,7 @@ def sweep() -> None:
         for start in range(0, len(subjects), SWEEP_BATCH):
             found = statuses(declared.name, subjects[start : start + SWEEP_BATCH])
             request(declared.name, [pk for pk, status in found.items() if status.state is State.STALE])
-            confirming.doubt(declared.name, [pk for pk, status in found.items() if not status.fresh])
+            confirming.mark_unverified(declared.name, [pk for pk, status in found.items() if not status.fresh])
             counts[declared.name].update(str(status.state) for status in found.values())
     swept.send(None, counts={name: dict(states) for name, states in counts.items()})
     dispatch()

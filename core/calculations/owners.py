@@ -1,6 +1,7 @@
-"""Which part of the register a row belongs to, so that an edit of one installation casts no doubt on the others.
+"""Which record a row belongs to, so that an edit of one installation leaves the others' results confirmed.
 
-A row's unit is the last record on its ``owner`` path before the organisation: a barrier test's is its installation.
+Here, a row's owner is the last record on the model's ``owner`` path before the organisation. A barrier test's owner is
+its installation.
 """
 
 from collections import defaultdict
@@ -25,8 +26,8 @@ _EVENTS = """
 """
 
 
-def unit_of(model: Any) -> tuple[Any, str]:
-    """The model of its rows' unit, and the lookup of that unit's primary key. None for rows that have no owner."""
+def owner_of(model: Any) -> tuple[Any, str]:
+    """The model of its rows' owner, and the lookup of that owner's primary key. None for rows that have no owner."""
     if not getattr(model, "owner", ""):
         return None, ""
     steps = model.owner.split("__")[:-1]
@@ -35,11 +36,11 @@ def unit_of(model: Any) -> tuple[Any, str]:
     return model, "__".join([*steps, "pk"])
 
 
-def units(model: Any, pks: Collection[int]) -> dict[int, str]:
-    """The unit of each of these rows, as text. A row that has none is left out."""
-    unit, lookup = unit_of(model)
-    found = model.objects.filter(pk__in=pks).order_by().values_list("pk", F(lookup)) if unit else ()
-    return {pk: f"{unit._meta.db_table}:{number}" for pk, number in found if number is not None}
+def owners(model: Any, pks: Collection[int]) -> dict[int, str]:
+    """The owner of each of these rows, as text. A row that has none is left out."""
+    owner, lookup = owner_of(model)
+    found = model.objects.filter(pk__in=pks).order_by().values_list("pk", F(lookup)) if owner else ()
+    return {pk: f"{owner._meta.db_table}:{number}" for pk, number in found if number is not None}
 
 
 def results_of(name: str) -> str:
@@ -48,21 +49,21 @@ def results_of(name: str) -> str:
 
 
 def _links(model: Any) -> list[Any]:
-    """Its references to rows that have the same kind of unit."""
-    unit = unit_of(model)[0]
-    return [each for each in model._meta.concrete_fields if unit and unit_of(each.related_model)[0] is unit]
+    """Its references to rows that have the same kind of owner."""
+    owner = owner_of(model)[0]
+    return [each for each in model._meta.concrete_fields if owner and owner_of(each.related_model)[0] is owner]
 
 
-def _entangled(models: Collection[Any]) -> Iterator[str]:
-    """The units that refer to each other's rows, as after an element was moved and its binding was not."""
+def _cross_referring(models: Collection[Any]) -> Iterator[str]:
+    """The owners that refer to each other's rows, as after an element was moved and its binding was not."""
     for model in models:
-        unit, own = unit_of(model)
+        owner, own = owner_of(model)
         for link in _links(model):
             if not own.startswith(f"{link.name}__"):
-                other = f"{link.name}__{unit_of(link.related_model)[1]}"
+                other = f"{link.name}__{owner_of(link.related_model)[1]}"
                 rows = model.objects.filter(**{f"{link.name}__isnull": False}).exclude(**{other: F(own)})
                 for pair in rows.order_by().values_list(F(own), F(other)).distinct():
-                    yield from (f"{unit._meta.db_table}:{number}" for number in pair)
+                    yield from (f"{owner._meta.db_table}:{number}" for number in pair)
 
 
 @dataclass
@@ -70,24 +71,24 @@ class Changes:
     """What a stretch of the audit chain touched."""
 
     tables: set[str] = field(default_factory=set)
-    units: set[str] = field(default_factory=set)
-    unplaced: set[str] = field(default_factory=set)  # The tables with a changed row whose unit is not known.
+    owners: set[str] = field(default_factory=set)
+    of_unknown_owner: set[str] = field(default_factory=set)  # The tables with a changed row whose owner is not known.
 
     def add(self, table: str, model: Any, pks: Collection[int]) -> None:
-        found = units(model, pks)
+        found = owners(model, pks)
         self.tables.add(table)
-        self.units.update(found.values())
+        self.owners.update(found.values())
         if len(found) < len(pks):
-            self.unplaced.add(table)
+            self.of_unknown_owner.add(table)
 
 
 def changes_between(start: int, end: int) -> Changes | None:
     """None if a row was deleted or moved, so that nobody can tell any more whose inputs it was."""
     changes, declared = Changes(), {each.name: each.model for each in calculations()}
-    in_use = {unit_of(model)[0] for model in declared.values()} - {None}
-    placed = {model._meta.db_table: model for model in audited_models() if unit_of(model)[0] in in_use}
+    in_use = {owner_of(model)[0] for model in declared.values()} - {None}
+    owned = {model._meta.db_table: model for model in audited_models() if owner_of(model)[0] in in_use}
     for table, pks, columns in fetch(_EVENTS, [start, end]):
-        if model := placed.get(table):
+        if model := owned.get(table):
             if {"id", *(link.column for link in _links(model))} & set(columns or ()):
                 return None
             changes.add(table, model, pks)
@@ -101,6 +102,6 @@ def changes_between(start: int, end: int) -> Changes | None:
                 subjects[name].add(pk)
             for name in subjects.keys() & declared.keys():
                 changes.add(results_of(name), declared[name], subjects[name])
-    if changes.units and changes.units & (entangled := set(_entangled(placed.values()))):
-        changes.units |= entangled
+    if changes.owners and changes.owners & (cross_referring := set(_cross_referring(owned.values()))):
+        changes.owners |= cross_referring
     return changes

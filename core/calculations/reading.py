@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
-from core.calculations.confirmed import Ledger, ledger
+from core.calculations.confirmed import Confirmations, valid_confirmations
 from core.calculations.tracking import reading_for_all
 from core.db import snapshot
 
 T = TypeVar("T")
-_LEDGER = "ledger"
+_CONFIRMATIONS = "confirmations"
 _remembered: ContextVar[dict[Hashable, Any] | None] = ContextVar("remembered", default=None)
 
 
@@ -47,11 +47,11 @@ def viewing() -> Iterator[None]:
     Work that stores, exports or signs a figure does not use it, and so always compares fingerprints.
     """
     with one_reading():
-        shared(_LEDGER, ledger)
+        shared(_CONFIRMATIONS, valid_confirmations)
         yield
 
 
-def trusted() -> Ledger | None:
+def confirmations_in_use() -> Confirmations | None:
     """The confirmations that hold, inside ``viewing``."""
-    found: Ledger | None = (_remembered.get() or {}).get(_LEDGER)
+    found: Confirmations | None = (_remembered.get() or {}).get(_CONFIRMATIONS)
     return found

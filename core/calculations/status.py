@@ -14,7 +14,7 @@ from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
 
 from core.calculations._earlier import is_accepted
 from core.calculations.base import Calculation, CalculationName, SplitCalculation, calculation, calculations, to_json
-from core.calculations.reading import one_reading, shared, trusted
+from core.calculations.reading import confirmations_in_use, one_reading, shared
 from core.calculations.tracking import asking_for, finding_results, reading_inputs
 from core.db import leased
 from core.errors import InputError
@@ -134,21 +134,21 @@ def judged_so_far() -> list[Status]:
 
 
 def _read(name: str, pks: list[int] | None) -> dict[int, Status]:
-    declared, ledger = calculation(name), None if readings.get() is not None else trusted()
+    declared, confirmations = calculation(name), None if readings.get() is not None else confirmations_in_use()
     with finding_results(declared):
-        if ledger is None:
+        if confirmations is None:
             return _compare_all(
                 declared, declared.subjects() if pks is None else declared.subjects().filter(pk__in=pks)
             )
-        listed = ledger.results(name, pks)
+        listed = confirmations.results(name, pks)
         held = {pk: result for pk, result in listed.items() if result}
         found = _as_confirmed(declared, held) if held else {}
-        if not ledger.lists_every_subject or len(held) < len(listed):
+        if not confirmations.lists_every_subject or len(held) < len(listed):
             if pks is None:
                 found |= _compare_all(declared, declared.subjects().exclude(pk__in=held))
             elif rest := set(pks) - held.keys():
                 found |= _compare_all(declared, declared.subjects().filter(pk__in=rest))
-        if held and len(found) > len(held):  # Being in doubt must not move a subject to the end.
+        if held and len(found) > len(held):  # Being unverified must not move a subject to the end.
             found = {pk: found[pk] for pk in declared.subjects().filter(pk__in=found).values_list("pk", flat=True)}
         return found
 

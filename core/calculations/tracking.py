@@ -12,7 +12,7 @@ from django.apps import apps
 from django.db import connection
 
 from core.calculations.base import Calculation, calculation
-from core.calculations.owners import results_of, unit_of
+from core.calculations.owners import owner_of, results_of
 from core.models import Audited, FileChunk, Job, Part, Result
 
 _BOOKKEEPING = {model._meta.db_table for model in (Result, Job, Part)}
@@ -20,15 +20,15 @@ _BOOKKEEPING = {model._meta.db_table for model in (Result, Job, Part)}
 
 @dataclass
 class Reads:
-    unit: Any  # The model of the subjects' unit.
-    own: set[str] = field(default_factory=set)
-    wide: set[str] = field(default_factory=set)
-    watched_widely: set[str] = field(default_factory=set)  # Declared to touch any subject, whoever owns the row.
+    owner: Any  # The model of the subjects' owner.
+    own: set[str] = field(default_factory=set)  # Tables of which only the owner's rows were read.
+    register_wide: set[str] = field(default_factory=set)  # Tables of which any row may have been read.
+    watched_register_wide: set[str] = field(default_factory=set)  # Declared to touch any subject, whoever owns the row.
     traceable: bool = True  # False once it has read something whose changes these sets would not show.
 
 
 _reads: ContextVar[Reads | None] = ContextVar("reads", default=None)
-_wide: ContextVar[bool] = ContextVar("wide", default=False)
+_register_wide: ContextVar[bool] = ContextVar("register-wide", default=False)
 _bookkeeping: ContextVar[bool] = ContextVar("bookkeeping", default=False)
 
 
@@ -48,7 +48,7 @@ def _models() -> dict[str, Any]:
 
 @contextmanager
 def tracking(declared: Calculation[Any]) -> Iterator[Reads]:
-    reads = Reads(unit_of(declared.model)[0])
+    reads = Reads(owner_of(declared.model)[0])
 
     def note(execute: Callable[..., Any], sql: Any, *rest: Any) -> Any:
         for table in set(re.findall(r"\w+", str(sql))) & _models().keys():
@@ -61,12 +61,12 @@ def tracking(declared: Calculation[Any]) -> Iterator[Reads]:
 
     with _setting(_reads, reads), connection.execute_wrapper(note):
         yield reads
-    reads.wide |= reads.own & reads.watched_widely
+    reads.register_wide |= reads.own & reads.watched_register_wide
 
 
 def _note(reads: Reads, table: str, model: Any) -> None:
-    is_own = reads.unit is not None and unit_of(model)[0] is reads.unit and not _wide.get()
-    (reads.own if is_own else reads.wide).add(table)
+    is_own = reads.owner is not None and owner_of(model)[0] is reads.owner and not _register_wide.get()
+    (reads.own if is_own else reads.register_wide).add(table)
 
 
 @contextmanager
@@ -75,29 +75,32 @@ def finding_results(declared: Calculation[Any]) -> Iterator[None]:
     if (reads := _reads.get()) is None:
         yield
         return
-    with _setting(_wide, _wide.get() or unit_of(declared.model)[0] is not reads.unit), _setting(_bookkeeping, True):
+    with (
+        _setting(_register_wide, _register_wide.get() or owner_of(declared.model)[0] is not reads.owner),
+        _setting(_bookkeeping, True),
+    ):
         _note(reads, results_of(declared.name), declared.model)
         for watched, lookup in declared.watches.items():
-            if not _leaves_unit(declared.model, lookup):
+            if not _leaves_owner(declared.model, lookup):
                 continue
             if not isinstance(watched, str):
-                reads.watched_widely.add(watched._meta.db_table)
-            elif reads.unit and unit_of(calculation(watched).model)[0] is reads.unit:
+                reads.watched_register_wide.add(watched._meta.db_table)
+            elif reads.owner and owner_of(calculation(watched).model)[0] is reads.owner:
                 reads.traceable = False
         yield
 
 
 def asking_for(declared: Calculation[Any]) -> None:
-    """A status may be remembered from earlier in the reading, when what it read was noted as one unit's own."""
-    if (reads := _reads.get()) and reads.unit and _wide.get() and unit_of(declared.model)[0] is reads.unit:
+    """A status may be remembered from earlier in the reading, when what it read was noted as one owner's own."""
+    if (reads := _reads.get()) and reads.owner and _register_wide.get() and owner_of(declared.model)[0] is reads.owner:
         reads.traceable = False
 
 
-def _leaves_unit(model: Any, lookup: str | None) -> bool:
-    unit = unit_of(model)[0]
+def _leaves_owner(model: Any, lookup: str | None) -> bool:
+    owner = owner_of(model)[0]
     for step in [] if lookup is None else lookup.split("__"):
         model = model if step == "pk" else model._meta.get_field(step).related_model
-        if unit_of(model)[0] is not unit:
+        if owner_of(model)[0] is not owner:
             return True
     return lookup is None
 
@@ -107,5 +110,5 @@ def reading_inputs() -> Any:
 
 
 def reading_for_all() -> Any:
-    """Around what the subjects of several units have in common."""
-    return _setting(_wide, True)
+    """Around what the subjects of several owners have in common."""
+    return _setting(_register_wide, True)

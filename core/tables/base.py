@@ -18,7 +18,7 @@ from core.text import suggestion
 Row = dict[str, Any]  # By column name. "_pk" and "_retired" are set where a row is a record.
 
 
-class Glimpse(NamedTuple):
+class Preview(NamedTuple):
     """A stretch of rows, and how many there are as far as they were counted."""
 
     rows: list[Row]
@@ -29,7 +29,7 @@ class Glimpse(NamedTuple):
 class Rows:
     """The answer to a query. It streams, and it can be counted and sliced, as Django's Paginator needs."""
 
-    ahead = 2000  # How far ``glimpse`` counts beyond the rows that it gives.
+    ahead = 2000  # How far ``preview`` counts beyond the rows that it gives.
 
     def __init__(self, generate: Callable[[], Iterable[Row]]) -> None:
         self._generate = generate
@@ -43,7 +43,7 @@ class Rows:
     def count(self) -> int:
         return sum(1 for _ in self)
 
-    def glimpse(self, start: int, stop: int) -> Glimpse | None:
+    def preview(self, start: int, stop: int) -> Preview | None:
         """These rows and a bounded count, in one pass. None if the rows have a quick ``count`` of their own."""
         if type(self).count is not Rows.count:
             return None
@@ -51,7 +51,7 @@ class Rows:
         for count, row in enumerate(itertools.islice(self, stop + self.ahead + 1), 1):
             if start < count <= stop:
                 kept.append(row)
-        return Glimpse(kept, min(count, stop + self.ahead), count > stop + self.ahead)
+        return Preview(kept, min(count, stop + self.ahead), count > stop + self.ahead)
 
 
 def too_many_rows(most: int) -> InputError:

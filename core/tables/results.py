@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Generic
 from core import calculations
 from core.access import Actor
 from core.calculations import State, Status
-from core.calculations.reading import trusted
+from core.calculations.reading import confirmations_in_use
 from core.calculations.status import judged_so_far
 from core.intake import Choice, Column, Text
 from core.models import Result
@@ -66,11 +66,13 @@ class ResultTable(Table, Generic[Inputs, Output]):
 
     def statuses_to_report(self, actor: Actor, query: Query) -> Iterator[Status[Inputs, Output]]:
         """As ``statuses``. For a page of many subjects, without those that are confirmed fresh and not on it."""
-        ledger, has_own_statuses = trusted(), type(self).statuses is not ResultTable.statuses
-        subjects = [] if ledger is None or query.shown is None or has_own_statuses else self.subjects(actor, query)
-        if not ledger or len(subjects) <= FEW_SUBJECTS:
+        confirmations, has_own_statuses = confirmations_in_use(), type(self).statuses is not ResultTable.statuses
+        subjects = (
+            [] if confirmations is None or query.shown is None or has_own_statuses else self.subjects(actor, query)
+        )
+        if not confirmations or len(subjects) <= FEW_SUBJECTS:
             return self.statuses(actor, query)
-        fresh, values = ledger.results(self.calculation, None), self._visible_subjects(actor)
+        fresh, values = confirmations.results(self.calculation, None), self._visible_subjects(actor)
         column = self.subject_column
         shown = {row.get(column) for row in query.shown or ()}
         return self._statuses_of([pk for pk in subjects if not fresh.get(pk) or values[pk].get(column) in shown])

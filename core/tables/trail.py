@@ -13,7 +13,7 @@ from core.audit.schema import audited_models
 from core.audit.trail import latest_events
 from core.intake import Choice, Column, DateTime, Integer, Raw, Text
 from core.models import AuditEvent, Result
-from core.tables.base import Glimpse, Row, Rows
+from core.tables.base import Preview, Row, Rows
 from core.tables.columns import Field, as_text, lookup_of
 from core.tables.listings import ModelTable, QuerysetRows, condition_of, table_of
 from core.tables.query import Query
@@ -71,15 +71,15 @@ class AuditRows(Rows):
             return latest_events(actor, models, others, most)[start:]
         return list(Events().queryset(actor, query).values_list("pk", flat=True)[start:most])
 
-    def glimpse(self, start: int, stop: int) -> Glimpse | None:
+    def preview(self, start: int, stop: int) -> Preview | None:
         """Counting a million events within an operator's scope takes far longer than finding the latest."""
         pks = self._numbers(start, stop + self.ahead + 1)
         if not pks:
-            return None if start else Glimpse([], 0, False)
+            return None if start else Preview([], 0, False)
         on_page = _named(AuditEvent.objects.filter(pk__in=pks[: stop - start]))
         rows = {row["_pk"]: row for row in with_keys(QuerysetRows(on_page, _EVENT_LOOKUPS)[:])}
         count, most = start + len(pks), stop + self.ahead
-        return Glimpse([rows[pk] for pk in pks[: stop - start]], min(count, most), count > most)
+        return Preview([rows[pk] for pk in pks[: stop - start]], min(count, most), count > most)
 
     def __getitem__(self, part: slice) -> list[Row]:
         return list(with_keys(self._events[part]))

@@ -14,9 +14,9 @@ def page_of(rows: Rows, number: str | None, size: int) -> Page[Any]:
     paginator: Any = Paginator(rows, size)  # type: ignore[arg-type]
     wanted = min(int(number), MAX_PAGE) if number and number.isascii() and number.isdigit() and len(number) < 20 else 1
     wanted = max(wanted, 1)
-    if glimpse := rows.glimpse((wanted - 1) * size, wanted * size):
-        paginator.count, paginator.more = glimpse.counted, glimpse.more
-        if glimpse.rows or not glimpse.counted:
-            return Page(glimpse.rows, wanted if glimpse.rows else 1, paginator)
+    if preview := rows.preview((wanted - 1) * size, wanted * size):
+        paginator.count, paginator.more = preview.counted, preview.more
+        if preview.rows or not preview.counted:
+            return Page(preview.rows, wanted if preview.rows else 1, paginator)
     page: Page[Any] = paginator.get_page(number)
     return page

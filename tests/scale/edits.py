@@ -4,7 +4,7 @@ from django.db import DatabaseError, transaction
 
 from core import audit, calculations
 from core.audit.schema import audited_models
-from core.calculations.confirmed import Ledger
+from core.calculations.confirmed import Confirmations
 from core.calculations.owners import changes_between
 from core.db import fetch
 from core.models import ConfirmationCursor
@@ -63,7 +63,11 @@ def held_and_wrong():
     count, wrong = 0, []
     with calculations.one_reading():
         for declared in calculations.calculations() if changes else ():
-            held = {pk: result for pk, result in Ledger(cursor, changes).results(declared.name, None).items() if result}
+            held = {
+                pk: result
+                for pk, result in Confirmations(cursor, changes).results(declared.name, None).items()
+                if result
+            }
             judged = calculations.statuses(declared.name, held)
             count += len(held)
             for pk, result in held.items():

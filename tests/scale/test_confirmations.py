@@ -14,7 +14,7 @@ from core.audit.moments import until_changed
 from core.calculations import dispatch
 from core.calculations.confirming import confirm
 from core.calculations.owners import changes_between
-from core.calculations.reading import trusted
+from core.calculations.reading import confirmations_in_use
 from core.db import fetch
 from core.models import Confirmation, Job
 from installations.models import Installation
@@ -42,7 +42,7 @@ def shown(site, name=RISK_INDEXES):
 
 def is_confirmed(site, name=RISK_INDEXES):
     with calculations.viewing():
-        return bool(trusted() and trusted().results(name, [site.pk]).get(site.pk))
+        return bool(confirmations_in_use() and confirmations_in_use().results(name, [site.pk]).get(site.pk))
 
 
 def test_no_edit_of_any_table_leaves_a_stale_result_confirmed(sites):
@@ -55,7 +55,7 @@ def test_no_edit_of_any_table_leaves_a_stale_result_confirmed(sites):
                 fewer += held < every
                 still_held += 0 < held < every
             transaction.set_rollback(True)
-    assert fewer >= 20 and still_held >= 15  # Neither trusting everything nor doubting everything would pass.
+    assert fewer >= 20 and still_held >= 15  # Neither trusting everything nor trusting nothing would pass.
 
 
 @pytest.mark.thorough
@@ -103,14 +103,16 @@ def test_what_ends_the_trust_in_a_confirmation(sites, monkeypatch):
     assert shown(south) == "stale"
 
 
-def test_installations_that_refer_to_each_other_are_doubted_together_and_a_failure_is_never_trusted(sites, monkeypatch):
+def test_installations_that_refer_to_each_other_are_unverified_together_and_a_failure_is_never_trusted(
+    sites, monkeypatch
+):
     north, south = sites
     pump = Element.objects.get(installation=south, name="Pump")
     load_text("barrier-systems", "installation,name,logic\nNorth,Both,series\n")
     fetch("INSERT INTO barriers_member (system_id, element_id) SELECT id, %s FROM barriers_system", [pump.pk])
     start = audit.head().position
     fetch("UPDATE barriers_barriertest SET failures = 2 WHERE element_id = %s", [pump.pk])
-    assert changes_between(start, audit.head().position).units == {
+    assert changes_between(start, audit.head().position).owners == {
         f"installations_installation:{each.pk}" for each in sites
     }
     fetch("DELETE FROM barriers_member")

@@ -54,8 +54,8 @@ def test_the_latest_events_found_table_by_table_are_those_of_the_whole_scope():
     for actor in (make_user(), make_user("reviewer"), SYSTEM):
         for where in ({}, {"table": "Installations"}, {"table": "oils", "action": "insert"}, {"table": "none"}):
             rows = table.rows(actor, Query.parse(table, where, sort="-time"))
-            every, glimpse = list(rows), rows.glimpse(0, 7)
-            assert (glimpse.rows, glimpse.counted) == (every[:7], len(every)), (actor, where)
+            every, preview = list(rows), rows.preview(0, 7)
+            assert (preview.rows, preview.counted) == (every[:7], len(every)), (actor, where)
 
 
 @pytest.mark.parametrize("seed", range(3))

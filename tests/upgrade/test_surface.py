@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from core.calculations.owners import Changes
 from riskregister_compat._moved import MODULES, NAMES
 from tests.support.resources import CHECKOUT
 from tests.upgrade import databases, names
@@ -20,6 +21,8 @@ OFFERED = Path(__file__).with_name("offered.txt")
 def current_place(module, name):
     """Where a released name stands now."""
     module = MODULES.get(module, module)
+    if "." in name and name in NAMES.get(module, {}):
+        return NAMES[module][name]
     owner, dot, member = name.partition(".")
     place, _, new_name = NAMES.get(module, {}).get(owner, module).partition(":")
     if owner in getattr(importlib.import_module(place), "__all__", ()):  # A package offers it from one of its modules.
@@ -45,9 +48,10 @@ def test_an_old_path_gives_the_same_object():
         assert importlib.import_module(old) is importlib.import_module(new)
         assert sys.modules[old].__name__ == new
     for module, moved in NAMES.items():
-        for name in moved:
+        for name in (each for each in moved if "." not in each):
             place, _, new_name = current_place(module, name).partition(":")
             assert getattr(importlib.import_module(module), name) is vars(importlib.import_module(place))[new_name]
+    assert Changes(owners={"north"}).units == {"north"}
     with pytest.raises(ImportError):
         from spills.models import Unheard  # noqa: F401
 
