@@ -29,7 +29,8 @@ def run_job(calculation: str, subject_id: int) -> None:
 @shared_task
 def run_part() -> None:
     if parts.work(recruit=True):
-        dispatching.dispatch()  # Calls for the next part, and sends a job whose parts are all done.
+        running._combine_finished()
+        dispatching.dispatch()  # Calls for the next part, and sends the jobs that waited for this one.
 
 
 @shared_task

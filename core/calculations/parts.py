@@ -1,4 +1,4 @@
-"""Long work as many short parts. Any worker takes any open part, and finished parts survive every interruption."""
+"""Long work as many short parts, which any worker takes in turn. Finished parts survive every interruption."""
 
 import json
 import logging
@@ -9,6 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
+from core.calculations._sharing import jobs_in_turn
 from core.calculations.base import SplitCalculation, calculation, calculations, to_json
 from core.calculations.status import MAX_ATTEMPTS, PART_LEASE, cause, worker_died
 from core.db import lease, leased, outages
@@ -64,12 +65,13 @@ def work(*, job: Job | None = None, wait: bool = False, recruit: bool = False) -
 
     With ``wait``, a part that another worker holds is waited for. With ``recruit``, idle workers are called first.
     """
-    candidates = (open_parts().filter(job=job) if job else open_parts()).order_by("pk").values_list("pk", flat=True)
-    for pk in list(candidates.exclude(pk__in=leased(PART_LEASE))[:CANDIDATES]):
-        if _try(pk, wait=False, recruit=recruit):
+    candidates, held = open_parts().filter(job=job) if job else open_parts(), leased(PART_LEASE)
+    for job_id in jobs_in_turn(candidates, held)[:CANDIDATES]:
+        free = candidates.filter(job=job_id).exclude(pk__in=held).order_by("pk").values_list("pk", flat=True)
+        if any(_try(pk, wait=False, recruit=recruit) for pk in free[:CANDIDATES]):
             return True
-    if wait and (held := candidates.first()):
-        _try(held, wait=True, recruit=False)
+    if wait and (taken := candidates.order_by("pk").values_list("pk", flat=True).first()):
+        _try(taken, wait=True, recruit=False)
         return True
     return False
 

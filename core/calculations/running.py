@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterable
 from typing import Any, overload
 
-from django.db.models import F
+from django.db.models import Exists, F, OuterRef
 from django.db.models.functions import Greatest
 
 from core import audit
@@ -73,6 +73,14 @@ def _run_if_pending(name: str, subject_id: int) -> None:
     if Job.objects.filter(calculation=name, subject_id=subject_id, requested__gt=F("handled")).exists():
         run(name, subject_id)
         _enqueue()
+
+
+def _combine_finished() -> None:
+    """Called by the worker that has computed a part, because combining a large study would hold up the quick queue."""
+    own = Part.objects.filter(job=OuterRef("pk"))
+    finished = Job.objects.filter(Exists(own), ~Exists(own.filter(seconds=None)), requested__gt=F("handled"))
+    for name, subject_id in finished.filter(calculation__in=graph()).values_list("calculation", "subject_id"):
+        run(name, subject_id)
 
 
 def _attempt(job: Job, current: Status, position: int) -> bool:

@@ -1,17 +1,20 @@
+import random
 import threading
+from collections import Counter
 from unittest import mock
 
 import pytest
 from django.db import connection
 
-from core import calculations
+from core import calculations, tasks
 from core.audit.verify import verify
-from core.calculations import SplitCalculation, State, base, parts, running
+from core.calculations import SplitCalculation, State, base, dispatch, parts, running
+from core.calculations._sharing import jobs_in_turn
 from core.errors import InputError
 from core.files import blobs
-from core.models import FileChunk, Part
+from core.models import FileChunk, Job, Part
 from installations.models import Installation
-from tests.factories import make_installation
+from tests.factories import make_installation, make_organisation
 
 pytestmark = pytest.mark.django_db
 
@@ -123,3 +126,35 @@ def test_a_blob_is_stored_once_and_never_read_when_altered():
     with pytest.raises(InputError, match="checksum"):
         blobs.read(checksum)
     assert any(checksum[:12] in finding for finding in verify().findings)
+
+
+def planned(name, operator, count):
+    installation = make_installation(name, make_organisation(operator), water_depth_m=count)
+    dispatch.request("counting", [installation.pk])
+    running.run("counting", installation.pk)
+    return Job.objects.get(subject_id=installation.pk).pk
+
+
+def test_a_small_study_does_not_wait_behind_a_large_one(alpha, monkeypatch):
+    monkeypatch.setattr(dispatch, "dispatch", lambda: None)
+    Installation.objects.update(water_depth_m=500)
+    running.run("counting", alpha.pk)
+    small = planned("Beta", "Beta Oil", 3)
+    for _ in range(3):
+        tasks.run_part()
+    assert Counting.computed == [1, 2, 3]
+    # The worker that finished its last part has combined it too.
+    assert status(Job.objects.get(pk=small).subject_id).result.output == {"text": "1 2 3"}
+
+
+def test_organisations_share_the_workers_however_many_jobs_each_has(alpha):
+    Part.objects.all().delete()
+    many, one = [planned(f"Site {number}", "Many", 40 + number) for number in range(3)], planned("Only", "One", 200)
+    held = []
+    for _ in range(6):  # Six workers, which each keep their part.
+        job = jobs_in_turn(parts.open_parts(), held)[0]
+        held.append(Part.objects.filter(job=job).exclude(pk__in=held).earliest("pk").pk)
+    assert Counter(Part.objects.filter(pk__in=held).values_list("job", flat=True)) == {many[0]: 3, one: 3}
+
+    random.seed(1)  # With one worker, lots are drawn.
+    assert 30 <= sum(jobs_in_turn(parts.open_parts(), [])[0] == one for _ in range(100)) <= 70
