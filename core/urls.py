@@ -1,5 +1,6 @@
 from django.urls import path
 
+from core._background import views as jobs
 from core.mail import views as mail
 from core.views import editing, lists, navigation, panels, records, search, tracing, uploading, users
 
@@ -19,6 +20,11 @@ urlpatterns = [
     path("tables/<slug:table>/<int:pk>/restore/", editing.set_retired, {"retired": False}, name="restore"),
     path("files/<int:pk>/", records.source_file, name="file"),
     path("calculations/<str:calculation>/<int:pk>/retry/", panels.retry, name="retry"),
+    path("jobs/", jobs.job_list, name="jobs"),
+    path("jobs/<int:pk>/", jobs.job_page, name="job"),
+    path("jobs/<int:pk>/file/", jobs.job_file, name="job-file"),
+    path("jobs/<int:pk>/cancel/", jobs.cancel, name="job-cancel"),
+    path("jobs/<int:pk>/run/", jobs.run_without_worker, name="job-run"),
     path("messages/", mail.inbox, name="inbox"),
     path("messages/<int:pk>/files/<int:number>/", mail.attachment, name="attachment"),
     path("outbox/", mail.outbox, name="outbox"),

@@ -27,6 +27,15 @@ groups:
         for: 10m
         annotations:
           summary: A study waits, and no simulation worker is on it.
+      - alert: RiskregisterNoBackgroundWorker
+        expr: max(riskregister_background_workers) == 0
+        for: 5m
+        annotations:
+          summary: No worker takes reports, large loads or submissions, so they wait or slow the web server.
+      - alert: RiskregisterBackgroundJobsWaiting
+        expr: max(riskregister_background_wait_seconds) > 1800
+        annotations:
+          summary: A user's report, load or submission has waited for half an hour.
       - alert: RiskregisterQueueOld
         # A result that depends on a study waits for it, so allow for your longest study.
         expr: max by (queue) (riskregister_queue_oldest_age_seconds) > 6 * 3600

@@ -90,6 +90,10 @@ services:
     <<: *process
     command: [riskregister, worker, --queue, default]
 
+  background:
+    <<: *process
+    command: [riskregister, worker, --queue, background]
+
   simulation:
     <<: *process
     command: [riskregister, worker, --queue, simulation]

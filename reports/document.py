@@ -10,6 +10,7 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from core.audit import Head
+from core.work import progress
 
 
 @dataclass(frozen=True)
@@ -49,4 +50,5 @@ class Document:
 
     def html(self) -> str:
         stylesheet = Path(str(finders.find("css/report.css"))).read_text(encoding="utf-8")
-        return render_to_string("reports/document.html", {"document": self, "stylesheet": stylesheet})
+        with progress.task("Drawing the tables and figures"):
+            return render_to_string("reports/document.html", {"document": self, "stylesheet": stylesheet})

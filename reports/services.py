@@ -74,5 +74,5 @@ def _summary_html(keys: Sequence[int]) -> str:
 def _part(subject: selectors.Subject) -> Part:
     sections = [section for build in SUMMARY for section in build(subject)]
     installation = subject.installation
-    mark = f" · design option of {installation.design_option_of}" * bool(installation.design_option_of)
+    mark = f" · design option of {installation.design_option_of}" if installation.design_option_of else ""
     return Part(installation.name, installation.operator.name + mark, sections)

@@ -14,7 +14,7 @@ DISPATCH_EVERY_S = 2
 SWEEP_EVERY_S = 300
 MAIL_EVERY_S = 30
 SCHEDULES_EVERY_S = 10
-QUEUES = ("default", "simulation")
+QUEUES = ("default", "background", "simulation")
 
 # Redis puts a prefix before every key. RabbitMQ has no such option, so there it is part of each name.
 _prefix = environment.broker_prefix()

@@ -18,6 +18,7 @@ PR_SET_PDEATHSIG = 1  # from <linux/prctl.h>
 CELERY = ("celery", "--app=riskregister.celery", "--quiet")
 BEAT = (*CELERY, "beat", "--loglevel=WARNING")
 MAX_SIMULATION_WORKERS = 16  # Each holds a database connection.
+_WEB_WORKER = "riskregister._gunicorn.Worker"
 WORKER_MEMORY_BYTES = 2 * 10**9
 
 
@@ -52,6 +53,7 @@ def web_arguments(listener_fd: int) -> list[str]:
         f"--bind=fd://{listener_fd}",
         "--workers=2",
         "--threads=4",
+        f"--worker-class={_WEB_WORKER}",
         "--preload",
         "--timeout=300",
         "--graceful-timeout=3",

@@ -47,7 +47,8 @@ def serve(port: int = DEFAULT_PORT) -> None:
             while not stop_requests and not _has_answer(probe):
                 _watch(children)
         if not stop_requests:
-            # These two come last, so that the pages are up sooner. Studies have their own pool and delay no edit.
+            # These come last, so that the pages are up sooner. With pools of their own, they delay no edit.
+            children.start("background worker", worker_arguments("background", DEFAULT_WORKERS))
             children.start("simulation worker", worker_arguments("simulation", simulation_workers()))
             with suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, children.processes["simulation worker"].pid, SIMULATION_NICENESS)

@@ -11,6 +11,7 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
 from core.errors import InputError
+from riskregister.processes import _WEB_WORKER
 
 logger = logging.getLogger("riskregister.process")
 REQUEST_TIMEOUT_S = 300
@@ -45,7 +46,7 @@ class Server(BaseApplication):
             "bind": f"fd://{listener.detach()}",
             "workers": workers,
             "threads": threads,
-            "worker_class": "gthread",
+            "worker_class": _WEB_WORKER,
             "preload_app": True,
             "timeout": REQUEST_TIMEOUT_S,
             "graceful_timeout": GRACE_S,

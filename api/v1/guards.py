@@ -102,10 +102,12 @@ def operation(
     spans_tables: bool = False,
     filtered: bool = False,
     extra: dict[str, Any] | None = None,
+    background: bool = False,
 ) -> Callable[[View], View]:
     """Serve a view at a route such as "GET /tables". Its name is the operation's id, its docstring the description.
 
     ``spans_tables`` closes it to a token for named tables. ``filtered`` leaves unknown parameters to the view.
+    ``background`` says that it can answer with a background job.
     """
     method, path = route.split()
 
@@ -120,7 +122,14 @@ def operation(
             return view(request, **arguments)
 
         summary, _, description = inspect.cleandoc(view.__doc__ or "").partition("\n\n")
-        statuses = {*ALWAYS, *refusals, *[404] * ("{" in path), *[415] * (method != "GET")}
+        statuses = {*ALWAYS, *refusals}
+        if "{" in path:
+            statuses.add(404)
+        if method != "GET":
+            statuses.add(415)
+        if background:
+            statuses.add(409)  # The job that the request waits for may be cancelled.
+        marks = {"x-scope": str(scope or ""), "x-refusals": sorted(statuses), "x-background": background}
         router.add_api_operation(
             path,
             [method],
@@ -131,7 +140,7 @@ def operation(
             url_name=view.__name__,
             summary=summary.removesuffix("."),
             description=" ".join((description or summary).split()),
-            openapi_extra={"x-scope": str(scope or ""), "x-refusals": sorted(statuses), **(extra or {})},
+            openapi_extra=marks | (extra or {}),
         )
         return view
 

@@ -16,12 +16,13 @@ from ninja import Router
 from pydantic import Field
 
 from api.models import Scope
-from api.v1 import cells
+from api.v1 import _background, cells
 from api.v1.catalogue import visible_table
 from api.v1.guards import Request, operation, take_heavy
 from api.v1.problems import Refusal
 from api.v1.schemas import DEFAULT_PAGE_SIZE, Cells, Page, PageNumber, PageSize, TableName, files, paged
 from core import audit
+from core._jobs import Export, ExportArguments, export_title
 from core.calculations import one_reading, viewing
 from core.errors import InputError
 from core.tables import Query, ResultTable, Table, exports
@@ -66,10 +67,13 @@ class RowPage(Page):
     rows: list[Cells]
 
 
+def _conditions(request: Request, own: tuple[str, ...]) -> list[tuple[str, str]]:
+    return [(name, text) for name, texts in request.GET.lists() if name not in own for text in texts]
+
+
 def query_of(request: Request, table: Table, own: tuple[str, ...], **options: Any) -> Query:
-    where = [(name, text) for name, texts in request.GET.lists() if name not in own for text in texts]
     try:
-        return Query.parse(table, where, **options)
+        return Query.parse(table, _conditions(request, own), **options)
     except InputError as error:
         raise Refusal("invalid_request", str(error)) from None
 
@@ -144,6 +148,7 @@ def list_rows(
     refusals=[409],
     filtered=True,
     extra={"parameters": [FILTERS], **_EXPORT},
+    background=True,
 )
 def export_rows(
     request: Request,
@@ -161,6 +166,12 @@ def export_rows(
     declared = visible_table(request, table, Table)
     query = query_of(request, declared, (*OWN, "format"), search=q, sort=sort, retired=retired)
     take_heavy(request)
+    if _background.prefers_job(request):
+        where = _conditions(request, (*OWN, "format"))
+        arguments = ExportArguments(
+            table=declared.name, format=format, where=where, search=q, sort=sort, retired=retired, only_fresh=fresh
+        )
+        return _background.accepted(request, _background.start(request, Export, arguments, export_title(arguments)))
     declared.refresh(request.user, query)
 
     def pieces() -> Iterator[bytes]:
@@ -199,7 +210,7 @@ def _spooled(pieces: Iterator[bytes]) -> Iterator[bytes]:
 def _header(notices: list[str]) -> str:
     """Proxies refuse long headers."""
     for kept in range(len(notices), -1, -1):
-        rest = [f"And {len(notices) - kept} more; the list of rows gives them."] * (kept < len(notices))
+        rest = [f"And {len(notices) - kept} more; the list of rows gives them."] if kept < len(notices) else []
         if len(text := json.dumps(notices[:kept] + rest)) <= MAX_HEADER_CHARACTERS:
             break
     return text

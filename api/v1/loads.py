@@ -1,7 +1,6 @@
 """Bulk loads. JSON rows are kept and loaded as a file, so they have a source like any other rows."""
 
 import json
-from dataclasses import asdict
 from typing import Any, Literal
 
 from django.core.files import File as AnyFile
@@ -10,17 +9,18 @@ from ninja import File, Form, Router, UploadedFile
 from pydantic import BaseModel, Field
 
 from api.models import Scope
-from api.v1 import cells
-from api.v1.catalogue import changeable_table, visible_table
+from api.v1 import _background, cells
+from api.v1._load_reports import report_json
+from api.v1.catalogue import changeable_table
 from api.v1.guards import Request, check_names, operation, take_heavy
-from api.v1.problems import MAX_ERRORS, Refusal, fault, invalid
+from api.v1.problems import MAX_ERRORS, Refusal, invalid
 from api.v1.schemas import Cells, Fault, Reason, Strict, TableName
-from core import tables
+from core._background.loads import LARGE_FILE_BYTES, LoadArguments, Loading, keywords_of, load_arguments, title_of
+from core._jobs import TableLoad
 from core.intake import Problem, ReadOptions
 from core.intake.text import quote
 from core.tables import Refused, Table
-from core.tables.reporting import MAX_LINES
-from installations.workbook import loading as workbooks
+from installations._jobs import WorkbookLoad
 
 router = Router(tags=["Loads"])
 MAX_SHARED_BYTES = 32 * 2**20
@@ -83,21 +83,21 @@ class WorkbookReport(BaseModel):
     text: str = Field(description="The report as `riskregister workbook load` prints it.")
 
 
-def _load(request: Request, table: Table, file: "AnyFile[bytes]", given: Options, **how: Any) -> dict[str, Any]:
+def _load(request: Request, table: Table, file: "AnyFile[bytes]", given: Options, **how: Any) -> Any:
+    keywords = {"reason": given.reason, "replace": given.replace, **how}
+    arguments = load_arguments(table.name, file.name or "", keywords, dry_run=given.dry_run)
+    return _run(request, TableLoad(), arguments, file)
+
+
+def _run(request: Request, kind: Loading[Any], arguments: LoadArguments, file: "AnyFile[bytes]") -> Any:
+    """A small file is loaded here, and a large one by a background job that this request waits for."""
     take_heavy(request)
-    report = tables.load(
-        table=table, file=file, actor=request.user, **given.model_dump(include={*Options.model_fields}), **how
-    )
-    return _answer(report)
-
-
-def _answer(report: tables.LoadReport) -> dict[str, Any]:
-    return vars(report) | {
-        "set_aside_rows": report.set_aside_rows,
-        "set_aside": [fault(each) for each in report.set_aside[:MAX_ERRORS]],
-        "changes": [asdict(each) for each in report.changes[:MAX_ERRORS]],
-        "text": report.text(most=MAX_LINES),
-    }
+    prefers_job = _background.prefers_job(request)
+    if file.size <= LARGE_FILE_BYTES and not prefers_job:
+        load = kind.loader(arguments)
+        return report_json(load(file=file, actor=request.user, dry_run=arguments["dry_run"], **keywords_of(arguments)))
+    job = _background.start(request, type(kind), arguments, title_of(arguments), file)
+    return _background.accepted(request, job) if prefers_job else report_json(kind.report_of(job, request.user))
 
 
 def _constants(assignments: list[str]) -> dict[str, str]:
@@ -112,7 +112,7 @@ def _constants(assignments: list[str]) -> dict[str, str]:
     return constants
 
 
-@operation(router, "POST /tables/{table}/load", Scope.WRITE, response=LoadReport)
+@operation(router, "POST /tables/{table}/load", Scope.WRITE, response=LoadReport, background=True)
 def load_file(request: Request, table: TableName, options: Form[FileOptions], file: File[UploadedFile]) -> Any:
     """Load a file, as `riskregister load` does.
 
@@ -125,7 +125,7 @@ def load_file(request: Request, table: TableName, options: Form[FileOptions], fi
     return _load(request, declared, file, options, constants=_constants(options.set), options=reading)
 
 
-@operation(router, "POST /workbook/load", Scope.WRITE, response=WorkbookReport)
+@operation(router, "POST /workbook/load", Scope.WRITE, response=WorkbookReport, background=True)
 def load_workbook(request: Request, options: Form[WorkbookOptions], file: File[UploadedFile]) -> Any:
     """Load the workbook of a whole installation, as `riskregister workbook load` does.
 
@@ -134,19 +134,16 @@ def load_workbook(request: Request, options: Form[WorkbookOptions], file: File[U
     changeable_table(request, "installations", Table)
     check_names(request.POST, WorkbookOptions.model_fields)
     check_names(request.FILES, ["file"])
-    take_heavy(request)
-    report = workbooks.load_workbook(
-        file=file,
-        actor=request.user,
-        options=ReadOptions(decimal=options.decimal, date_order=options.date_order),
-        dry_run=options.dry_run,
-        reason=options.reason,
-        admit=lambda table: visible_table(request, table.name, Table),
-    )
-    return vars(report) | {"sheets": list(map(_answer, report.sheets)), "text": report.text(most=MAX_LINES)}
+    keywords = {
+        "options": ReadOptions(decimal=options.decimal, date_order=options.date_order),
+        "reason": options.reason,
+    }
+    arguments = load_arguments("", file.name or "", keywords, dry_run=options.dry_run)
+    arguments["allowed_tables"] = request.auth.tables
+    return _run(request, WorkbookLoad(), arguments, file)
 
 
-@operation(router, "POST /tables/{table}/load-rows", Scope.WRITE, response=LoadReport)
+@operation(router, "POST /tables/{table}/load-rows", Scope.WRITE, response=LoadReport, background=True)
 def load_rows(request: Request, table: TableName, body: RowLoad) -> Any:
     """Load JSON rows.
 

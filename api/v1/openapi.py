@@ -19,7 +19,15 @@ TAGS = {
     "Loads": "Many rows in one transaction. One bad row of an operator's data refuses them all.",
     "Jobs": "Results are recomputed by workers after each change.",
     "Reports": "The same documents as on the pages.",
+    "Background jobs": "Reports, exports, loads and submitting, asked for with the header `Prefer: respond-async`.",
     "Submissions": "The operator prepares, approves and submits; the authority reviews and decides.",
+}
+_PREFER = {
+    "name": "Prefer",
+    "in": "header",
+    "required": False,
+    "schema": {"type": "string"},
+    "description": "`respond-async` answers at once, with status 202 and a background job.",
 }
 
 
@@ -51,7 +59,13 @@ def _complete(operation: Json) -> None:
             "description": " ".join(f"`{code}`: {text}" for code, (known, text) in CODES.items() if known == status),
             "content": {"application/problem+json": {"schema": _ref("Problem")}},
         }
-    operation["security"] = [{"Bearer": [operation["x-scope"]] * bool(operation["x-scope"])}]
+    operation["security"] = [{"Bearer": [operation["x-scope"]] if operation["x-scope"] else []}]
+    if operation.pop("x-background"):
+        operation["parameters"].append(_PREFER)
+        operation["responses"]["202"] = {
+            "description": "With `Prefer: respond-async`: the background job.",
+            "content": {"application/json": {"schema": _ref("BackgroundJobDetail")}},
+        }
     names: dict[str, list[Any]] = {"table": tables.tables(), "calculation": calculations.calculations()}
     for parameter in operation["parameters"]:
         schema = parameter["schema"]

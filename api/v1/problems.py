@@ -8,6 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse, UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
 from ninja.errors import HttpError, ValidationError
 
+from core._background.kinds import CodedError
 from core.db import outages
 from core.errors import ConflictError, InputError
 from core.intake import Problem
@@ -81,6 +82,8 @@ def _refusal(error: BaseException | None) -> Refusal:
             return Refusal("too_many_requests", str(error), retry_after_s=error.retry_after_s)
         case Refused():
             return Refusal("invalid_rows", str(error), errors=[fault(each) for each in error.problems[:MAX_ERRORS]])
+        case CodedError():
+            return Refusal(error.code, str(error))
         case InputError():
             return Refusal("conflict" if isinstance(error, ConflictError) else "refused", str(error))
         case Http404():

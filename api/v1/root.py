@@ -4,7 +4,7 @@ from django.http import Http404
 from ninja import NinjaAPI
 from ninja.errors import HttpError, ValidationError
 
-from api.v1 import catalogue, documents, jobs, loads, problems, records, traces, transitions
+from api.v1 import _background, catalogue, documents, jobs, loads, problems, records, traces, transitions
 from api.v1.guards import StrictJson
 
 api = NinjaAPI(
@@ -19,7 +19,7 @@ api = NinjaAPI(
 )
 # Operations at one address must share a router: ``records`` adds to that of ``listing``, and ``transitions`` to
 # that of ``submissions``.
-for module in (catalogue, records, loads, jobs, traces, documents, transitions):
+for module in (catalogue, records, loads, jobs, traces, documents, _background, transitions):
     api.add_router("", module.router)
 # Ninja has handlers of its own for the last three.
 for kind in (Exception, Http404, HttpError, ValidationError):

@@ -7,15 +7,19 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from api.models import Scope
+from api.v1 import _background
 from api.v1.documents import named
 from api.v1.guards import Request, View, operation, take_heavy
 from api.v1.problems import Refusal
 from api.v1.schemas import Id, Reason, RequiredReason, Strict
 from api.v1.submissions import SubmissionDetail, detail, router, visible
+from core._background.selectors import raise_unless_done
 from core.errors import ConflictError, InputError
 from core.models import Organisation
 from installations.models import Installation
+from reports._jobs import Submit
 from reports.submissions import rules, services
+from reports.submissions.models import Submission
 
 Text = Annotated[str, Field(max_length=services.MAX_TEXT_CHARACTERS)]
 Day = Annotated[date, BeforeValidator(lambda value: date.fromisoformat(value) if isinstance(value, str) else value)]
@@ -50,9 +54,11 @@ class Decision(Withdrawal):
     next_review: Day | None = None
 
 
-def _transition(path: str, scope: Scope, status: int = 200) -> Callable[[View], View]:
-    route = f"POST /submissions{path}"
-    return operation(router, route, scope, response={status: SubmissionDetail}, refusals=[404, 409], spans_tables=True)
+def _transition(path: str, scope: Scope, status: int = 200, *, background: bool = False) -> Callable[[View], View]:
+    route, response = f"POST /submissions{path}", {status: SubmissionDetail}
+    return operation(
+        router, route, scope, response=response, refusals=[404, 409], spans_tables=True, background=background
+    )
 
 
 def _require_role(request: Request, action: str) -> None:
@@ -61,7 +67,7 @@ def _require_role(request: Request, action: str) -> None:
         raise Refusal("forbidden", f"This is for the role {' or '.join(roles)}.")
 
 
-def _move(request: Request, pk: int, action: str, body: Move, **more: Any) -> dict[str, Any]:
+def _admitted(request: Request, pk: int, action: str, body: Move) -> Submission:
     submission = visible(request, pk)
     _require_role(request, action)
     try:
@@ -72,6 +78,11 @@ def _move(request: Request, pk: int, action: str, body: Move, **more: Any) -> di
         raise Refusal("forbidden", str(error)) from error
     if action in ("approve", "submit"):
         take_heavy(request)
+    return submission
+
+
+def _move(request: Request, pk: int, action: str, body: Move, **more: Any) -> dict[str, Any]:
+    submission = _admitted(request, pk, action, body)
     given = body.model_dump(exclude={"inputs_digest"})
     getattr(services, action)(submission=submission, actor=request.user, **given, **more)
     return detail(request, pk)
@@ -107,13 +118,18 @@ def approve_submission(request: Request, id: Id, body: Approval) -> dict[str, An
     return _move(request, id, "approve", body, inputs_seen=body.inputs_digest)
 
 
-@_transition("/{id}/submit", Scope.SUBMIT)
-def submit_submission(request: Request, id: Id, body: Move) -> dict[str, Any]:
+@_transition("/{id}/submit", Scope.SUBMIT, background=True)
+def submit_submission(request: Request, id: Id, body: Move) -> Any:
     """Freeze, sign and send an approved draft.
 
     It takes some seconds.
     """
-    return _move(request, id, "submit", body)
+    order = Submit.order(_admitted(request, id, "submit", body), body.reason, body.seen)
+    job = _background.start(request, order.kind, order.arguments, order.title)
+    if _background.prefers_job(request):
+        return _background.accepted(request, job)
+    raise_unless_done(job)
+    return detail(request, id)
 
 
 @_transition("/{id}/withdraw", Scope.SUBMIT)

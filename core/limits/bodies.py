@@ -32,7 +32,7 @@ def form_bytes() -> int:
 def file_bytes(request: HttpRequest) -> int:
     """What the files in this request may weigh. Nothing, for a client that has not said who it is."""
     if is_api(request):  # The API checks the token before it reads a body.
-        return MAX_UPLOAD_BYTES * bool("Authorization" in request.headers and _API_LOAD.search(request.path_info))
+        return MAX_UPLOAD_BYTES if "Authorization" in request.headers and _API_LOAD.search(request.path_info) else 0
     allowed = _FILES_BY_ROUTE.get(request.resolver_match.view_name, 0) if request.resolver_match else 0
     return allowed if allowed and request.user.is_authenticated else 0
 

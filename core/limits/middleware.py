@@ -42,6 +42,7 @@ HEAVY_WHEN_SENT = frozenset(
         "controls:copy-design",
     }
 )
+_JOB_PAGES = ("core:job", "core:jobs")
 _UNCOUNTED = "riskregister.monitoring"  # Probes must answer while the database is down.
 
 
@@ -99,9 +100,17 @@ class RateMiddleware(MiddlewareMixin):
             else:
                 rates.take("anonymous", rates.client_address(request))
         except rates.TooManyRequests as error:
-            title, wait_s = "Too many requests", error.retry_after_s
-            return refusal(request, 429, "too_many_requests", title=title, detail=str(error), retry_after_s=wait_s)
+            return _too_many(request, error)
         return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        """A view raises it where too many background jobs wait."""
+        return _too_many(request, error) if isinstance(error, rates.TooManyRequests) else None
+
+
+def _too_many(request: HttpRequest, error: rates.TooManyRequests) -> HttpResponse:
+    title, wait_s = "Too many requests", error.retry_after_s
+    return refusal(request, 429, "too_many_requests", title=title, detail=str(error), retry_after_s=wait_s)
 
 
 def _bucket(request: HttpRequest, route: ResolverMatch | None) -> str:
@@ -109,4 +118,5 @@ def _bucket(request: HttpRequest, route: ResolverMatch | None) -> str:
     if name in HEAVY or (name in HEAVY_WHEN_SENT and request.method == "POST"):
         return "heavy"
     # Panels have their own, so that open tabs never lock their reader out.
-    return "poll" if request.method == "GET" and "Panel-Watch" in request.headers else "request"
+    is_poll = "Panel-Watch" in request.headers or (name in _JOB_PAGES and "HX-Request" in request.headers)
+    return "poll" if request.method == "GET" and is_poll else "request"

@@ -75,7 +75,7 @@ def take(bucket: str, key: str) -> None:
         wait_s = math.ceil(step_s)
         raise TooManyRequests(
             f"The limit for {_WHAT.get(bucket, 'requests')} is {count:,} a minute. "
-            f"Wait {wait_s} second{'s' * (wait_s != 1)}, then try again.",
+            f"Wait {wait_s} {'second' if wait_s == 1 else 'seconds'}, then try again.",
             wait_s,
         )
 

@@ -1,3 +1,4 @@
+from core.models._background import BackgroundJob
 from core.models.accounts import Organisation, User
 from core.models.audit import AuditEvent, AuditSeal
 from core.models.calculations import DispatchCursor, Job, Part, Result
@@ -10,6 +11,7 @@ __all__ = [
     "AuditEvent",
     "AuditSeal",
     "Audited",
+    "BackgroundJob",
     "Confirmation",
     "ConfirmationCursor",
     "DispatchCursor",

@@ -12,9 +12,11 @@ from django.http import Http404, HttpResponse, HttpResponseBase, StreamingHttpRe
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import content_disposition_header
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_http_methods, require_safe
 
 from core import audit, calculations
+from core._background import waiting
+from core._jobs import Export, ExportArguments, export_title
 from core.calculations import State
 from core.errors import InputError
 from core.intake import Column, Latitude, Text
@@ -29,6 +31,7 @@ from core.views.cells import Cell
 from core.views.lookup import Request, visible_table
 
 PAGE_ROWS = 50
+_LARGE_EXPORT_ROWS = 2000  # From here on, the page's buttons ask for a background job.
 FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel workbook", "json": "JSON", "geojson": "GeoJSON"}
 
 
@@ -71,6 +74,7 @@ def _list_page(request: Request, declared: Table) -> HttpResponse:
         "page": page,
         "form": filters.filter_form(declared, request.user, request.GET),
         "formats": _formats(declared),
+        "is_large": page.paginator.count >= _LARGE_EXPORT_ROWS,
         "notices": declared.notices(request.user, replace(query, shown=list(page))),
         "panels": panels.draw(request, builders),
     }
@@ -101,9 +105,9 @@ def _grid(request: Request, table: Table, query: Query, rows: list[Row]) -> dict
 
     def cell(row: Row, column: Column) -> Cell:
         text = cells.in_brief(column, row.get(column.name), entered=table.loadable or isinstance(table, ModelTable))
-        style = f"badge {text}" if column is STATUS else "number" * cells.is_numeric(column)
+        style = f"badge {text}" if column is STATUS else "number" if cells.is_numeric(column) else ""
         link = targets.get((row.get("_pk", 0), column.name), "")
-        return Cell(text or "(empty)" * bool(link), link, style)
+        return Cell(text or ("(empty)" if link else ""), link, style)
 
     direction = {query.sort.removeprefix("-"): "descending" if query.sort.startswith("-") else "ascending"}
     return {
@@ -112,7 +116,7 @@ def _grid(request: Request, table: Table, query: Query, rows: list[Row]) -> dict
                 "text": cells.heading(column),
                 "numeric": cells.is_numeric(column),
                 "sorted": direction.get(column.name),
-                "sort": "-" * (query.sort == column.name) + column.name,
+                "sort": f"-{column.name}" if query.sort == column.name else column.name,
             }
             for column in columns
         ],
@@ -134,9 +138,13 @@ def _trail(request: Request, rows: list[Row]) -> dict[str, Any]:
     return {"entries": list(zip(rows, entries, strict=True)), "head": audit.head()}
 
 
-def _download(table: Table, columns: Sequence[Column], rows: Iterable[Row], format: str, name: str) -> HttpResponseBase:
+def _check_format(format: str) -> None:
     if format not in exports.FORMATS:
         raise InputError(f"The format must be one of: {', '.join(exports.FORMATS)}.")
+
+
+def _download(table: Table, columns: Sequence[Column], rows: Iterable[Row], format: str, name: str) -> HttpResponseBase:
+    _check_format(format)
     chunks = iter(exports.iter_bytes(columns, rows, format, title=table.name))
     first = next(chunks, b"")  # A refusal comes now, while it can still become a message.
     response = StreamingHttpResponse(itertools.chain([first], chunks), content_type=exports.FORMATS[format])
@@ -144,19 +152,35 @@ def _download(table: Table, columns: Sequence[Column], rows: Iterable[Row], form
     return response
 
 
-@require_safe
+@require_http_methods(["GET", "HEAD", "POST"])
 def export(request: Request, table: str) -> HttpResponseBase:
-    declared = visible_table(request, table, Table)
+    """A GET streams the file, and a POST to the same address asks for it as a background job."""
+    declared, format = visible_table(request, table, Table), request.GET.get("format", "csv")
     try:
         query = filters.query_of(declared, request.GET)
+        if request.method == "POST":
+            return _export_job(request, declared, query, format)
         declared.refresh(request.user, query)
         rows = declared.rows(request.user, query)
-        return _download(
-            declared, declared.export_columns(query), rows, request.GET.get("format", "csv"), declared.name
-        )
+        return _download(declared, declared.export_columns(query), rows, format, declared.name)
     except InputError as error:
         messages.error(request, f"Nothing was exported. {error}")
         return redirect("core:list", declared.name)
+
+
+def _export_job(request: Request, table: Table, query: Query, format: str) -> HttpResponse:
+    _check_format(format)
+    arguments = ExportArguments(
+        table=table.name,
+        format=format,
+        where=filters.conditions(request.GET),
+        search=request.GET.get("q", ""),
+        sort=request.GET.get("sort", ""),
+        retired=query.retired,
+        only_fresh=False,
+    )
+    job = waiting.start(Export, arguments, title=export_title(arguments), user=request.user, wait=False)
+    return redirect("core:job", job.pk)
 
 
 @require_safe

@@ -1,4 +1,5 @@
 """Progress of long work. Any code may report; a bar is drawn only inside ``showing``, which commands enter.
+A background job shows the same tasks on its page.
 
     for row in progress.counted(rows, "Storing", unit="rows"):
         ...
@@ -8,6 +9,7 @@
 Reporting costs an addition. A thread draws the innermost task on one line, and wipes it when the work ends.
 """
 
+import io
 import logging
 import os
 import threading
@@ -41,7 +43,8 @@ class Task:
         scale, unit = (1e6, "MB") if self.unit == "B" else (1, self.unit)
         count = f"{self.done / scale:,.0f}" + (f"/{self.total / scale:,.0f}" if self.total else "")
         meter = "{percentage:3.0f}%|{bar}| " if self.total else ""
-        layout = "{desc}: " + meter + f"{count} {unit} " * bool(unit) + "[{elapsed}{postfix}]"
+        amount = f"{count} {unit} " if unit else ""
+        layout = "{desc}: " + meter + amount + "[{elapsed}{postfix}]"
         title, note = ("".join(filter(str.isprintable, text)) for text in (self.title, self.note))
         done, elapsed = min(self.done, self.total or self.done), time.monotonic() - self.started
         return str(
@@ -71,7 +74,7 @@ class _Terminal:
         return True
 
     def _write(self, line: str) -> None:
-        self.stream.write(f"\r{line:<{self._drawn}}" + "\r" * (not line))
+        self.stream.write(f"\r{line:<{self._drawn}}" + ("" if line else "\r"))
         self.stream.flush()
         self._drawn = len(line)
 
@@ -99,6 +102,17 @@ def showing(stream: TextIO) -> Iterator[None]:
             terminal.wipe()
         for handler in handlers:
             handler.removeFilter(terminal.wipe)
+        _terminal.reset(token)
+
+
+@contextmanager
+def _collected() -> Iterator[list[Task]]:
+    """Draws nothing. The list holds this thread's open tasks, outermost first, for another thread to read."""
+    terminal = _Terminal(io.StringIO())
+    token = _terminal.set(terminal)
+    try:
+        yield terminal.tasks
+    finally:
         _terminal.reset(token)
 
 

@@ -7,12 +7,24 @@ MESSAGE_LIFETIME_S = 120
 
 
 def send(task: str, *args: object, queue: str = "default", lifetime_s: float = MESSAGE_LIFETIME_S) -> bool:
+    return _send_limited(task, args, queue, lifetime_s=lifetime_s)
+
+
+def _send_limited(
+    task: str,
+    args: tuple[object, ...],
+    queue: str,
+    *,
+    lifetime_s: float = MESSAGE_LIFETIME_S,
+    time_limit_s: float | None = None,
+) -> bool:
+    """A task that outlasts ``time_limit_s`` has its process killed."""
     from celery import current_app
 
     if not current_app.conf.broker_url:  # Celery would fall back to a server on its default address.
         return False
     try:
-        current_app.send_task(task, args, queue=queue, expires=lifetime_s, retry=False)
+        current_app.send_task(task, args, queue=queue, expires=lifetime_s, time_limit=time_limit_s, retry=False)
     # This runs after a commit, so nothing that a broker answers, such as "out of memory", may fail the caller.
     except Exception as error:
         logger.warning("The broker is not reachable (%s). The work is saved and starts when it is back.", error)

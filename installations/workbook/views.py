@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.views.decorators.http import require_http_methods, require_safe
@@ -14,10 +14,10 @@ from core.intake import ReadOptions
 from core.pages.forms import UploadForm
 from core.tables.exports import FORMATS
 from core.views.lookup import Request
-from core.views.uploading import preview_or_store
+from core.views.uploading import _upload_page
+from installations._jobs import WorkbookLoad
 from installations.models import Installation
 from installations.workbook import sheets
-from installations.workbook.loading import load_workbook
 
 TEMPLATE = "installations/workbook.html"
 
@@ -50,11 +50,7 @@ def upload(request: Request) -> HttpResponse:
     if not Installation.writable_by(request.user):
         raise PermissionDenied
     context: dict[str, Any] = {"title": "Load a workbook", "tables": sheets.sheet_tables()}
-    if request.method != "POST":
-        return render(request, TEMPLATE, context | {"form": WorkbookForm()})
-    if report := preview_or_store(request, WorkbookForm(request.POST.copy(), request.FILES), load_workbook, context):
-        return redirect("core:detail", "installations", report.installation_id)
-    return render(request, TEMPLATE, context)
+    return _upload_page(request, WorkbookLoad(), "", WorkbookForm, TEMPLATE, context)
 
 
 @require_safe

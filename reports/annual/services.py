@@ -16,6 +16,7 @@ from core.calculations._earlier import earlier_simulations
 from core.calculations.reading import one_reading
 from core.errors import InputError
 from core.models import Organisation
+from core.work import progress
 from installations.models import Installation
 from reports import selectors, sheets
 from reports.annual import changes, parts
@@ -55,12 +56,14 @@ def annual_report(
     year: int,
     position: int | None = None,
     keep_later_records: bool = False,
+    with_pdf: bool = True,
 ) -> Report:
     """Of some installations, or of an operator. The caller checks who may see them. Call it outside a transaction.
 
     ``position`` is the audit position whose state is reported: by default the end of the year, or now for the present
     year. The same position gives the same bytes. Records dated after the year are left out, unless
     ``keep_later_records``: a submission's report must show the figures that are frozen beside it.
+    Without ``with_pdf``, only the workbook is written.
     """
     check_year(year)
     if bool(installations) == bool(operator):
@@ -85,7 +88,7 @@ def annual_report(
         _read_unregistered(contents, scope & ~Q(pk__in=known), operator)
     if not (known or contents.unassessed or contents.unregistered):
         raise InputError(f"{operator} has no installation, so there is no report.")
-    return _write(contents, of_operator=bool(operator))
+    return _write(contents, of_operator=bool(operator), with_pdf=with_pdf)
 
 
 def _worth_a_part(found: list[Installation], operator: Organisation | None, year: int) -> list[Installation]:
@@ -102,7 +105,7 @@ def _installations(scope: Q) -> list[Installation]:
 
 
 def _read(scope: Q, operator: Organisation | None, year: int, position: int, *, closed: bool, keep: bool) -> _Contents:
-    with audit.as_of(position) as head, earlier_simulations(accept=closed):
+    with progress.task("Reading the register"), audit.as_of(position) as head, earlier_simulations(accept=closed):
         contents = _Contents(replace(Period.at(year, head, closed=closed), keeps_later_records=keep))
         if not (found := _installations(scope)):
             return contents
@@ -114,7 +117,8 @@ def _read(scope: Q, operator: Organisation | None, year: int, position: int, *, 
             hide_later_records(year)
         refresh_installations([each.pk for each in chosen])
         with one_reading():
-            for installation, baseline in zip(chosen, baselines, strict=True):
+            pairs = list(zip(chosen, baselines, strict=True))
+            for installation, baseline in progress.counted(pairs, "Writing the sections", unit="installations"):
                 contents.drafts.append((parts.draft(YearSubject.of(installation, contents.period)), baseline))
                 contents.sheets += register_sheets(installation)
     return contents
@@ -155,7 +159,7 @@ def _overview(contents: _Contents) -> Part:
     return Part("All installations", contents.name, [Section("Summary", "reports/annual/operator.html", context)])
 
 
-def _write(contents: _Contents, *, of_operator: bool) -> Report:
+def _write(contents: _Contents, *, of_operator: bool, with_pdf: bool) -> Report:
     period = contents.period
     own = [
         draft.part(changes.since(baseline, draft.subject.installation, period)) for draft, baseline in contents.drafts
@@ -177,6 +181,5 @@ def _write(contents: _Contents, *, of_operator: bool) -> Report:
     )
     data = workbook([sheets.about(f"{title}: {name}", period.head), *contents.sheets])
     attachment = Attachment("annual-report-data.xlsx", data, "The report's input and result tables", period.changed_at)
-    return Report(
-        html_to_pdf(document.html(), archived_with=[attachment]), data, filename, f"{title}: {name}", period.head
-    )
+    pdf = html_to_pdf(document.html(), archived_with=[attachment]) if with_pdf else b""
+    return Report(pdf, data, filename, f"{title}: {name}", period.head)

@@ -1,46 +1,41 @@
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
-from django.views.decorators.http import require_safe
 
+from core._background.views import parameters
 from core.errors import InputError
 from core.intake import Integer, parse_value
 from core.models import Organisation
 from core.pages import Panel, panel
 from core.views.lookup import Request
 from installations.models import Installation
-from reports.annual.period import FIRST_YEAR, position_named
-from reports.annual.services import annual_report
-from reports.responses import document_response
+from reports._answering import answer, ending, refused, report_route
+from reports._jobs import Annual
+from reports.annual.period import FIRST_YEAR, check_year, position_named
 
 
-def _respond(request: Request, installation: Installation | None, operator: Organisation | None) -> HttpResponse:
-    as_of = request.GET.get("as_of", "").strip()
+def _respond(request: Request, subject: Installation | Organisation) -> HttpResponse:
+    given, installation = parameters(request), subject if isinstance(subject, Installation) else None
+    as_of = given.get("as_of", "").strip()
     try:
-        year = parse_value(Integer(), request.GET.get("year", ""))
-        report = annual_report(
-            installations=[installation] if installation else [],
-            operator=operator,
-            year=year if isinstance(year, int) else timezone.now().year,
-            position=position_named(as_of) if as_of else None,
-        )
+        typed = parse_value(Integer(), given.get("year", ""))
+        position = position_named(as_of) if as_of else None
+        check_year(year := typed if isinstance(typed, int) else timezone.now().year)
     except InputError as error:
-        return render(request, "reports/refused.html", {"installation": installation, "error": error}, status=409)
-    if request.GET.get("format") == "xlsx":
-        return document_response(report.workbook, f"{report.filename}.xlsx")
-    return document_response(report.pdf, f"{report.filename}.pdf")
+        return refused(request, error, installation)
+    return answer(request, Annual.order(subject, year, position, ending(request)), installation)
 
 
-@require_safe
+@report_route
 def of_installation(request: Request, pk: int) -> HttpResponse:
-    return _respond(request, get_object_or_404(Installation.objects.restrict(request.user), pk=pk), None)
+    return _respond(request, get_object_or_404(Installation.objects.restrict(request.user), pk=pk))
 
 
-@require_safe
+@report_route
 def of_operator(request: Request, pk: int) -> HttpResponse:
     operators = Organisation.objects.restrict(request.user).filter(kind=Organisation.Kind.OPERATOR)
-    return _respond(request, None, get_object_or_404(operators, pk=pk))
+    return _respond(request, get_object_or_404(operators, pk=pk))
 
 
 def _panel(route: str, pk: int, **more: object) -> Panel:

@@ -35,7 +35,7 @@ def received(authority: Organisation, year: int) -> list[Submission]:
     return list(read.order_by("operator_name", "installation_name", "pk"))
 
 
-def authority_overview(*, authority: Organisation, year: int) -> Report:
+def authority_overview(*, authority: Organisation, year: int, with_pdf: bool = True) -> Report:
     """States and decisions are today's. The caller checks who may see it; call it outside a transaction."""
     if authority.kind != Organisation.Kind.AUTHORITY:
         raise InputError(f"{authority.name} is not an authority, so it receives no submissions.")
@@ -48,7 +48,8 @@ def authority_overview(*, authority: Organisation, year: int) -> Report:
         html = Document(title, [part], head, changed_at).html()
     filename = f"{slugify(authority.name)[:60] or 'authority'}-overview-{year}"
     data = workbook(sheets(submissions))
-    pdf = html_to_pdf(html, archived_with=[Attachment("overview-data.xlsx", data, "The overview's tables", changed_at)])
+    attachment = Attachment("overview-data.xlsx", data, "The overview's tables", changed_at)
+    pdf = html_to_pdf(html, archived_with=[attachment]) if with_pdf else b""
     return Report(pdf, data, filename, f"{title}: {authority.name}", head)
 
 

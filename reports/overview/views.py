@@ -4,12 +4,11 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from core.access import Role, is_administrator
-from core.errors import InputError
 from core.models import Organisation
 from core.tables.exports import FORMATS
 from core.views.lookup import Request
-from reports.overview.report import authority_overview
-from reports.responses import document_response
+from reports._answering import answer, report_route
+from reports._jobs import Overview
 from reports.submissions.models import Submission
 
 TYPES = {"pdf": "application/pdf", "xlsx": FORMATS["xlsx"]}
@@ -34,13 +33,9 @@ def years(request: Request) -> HttpResponse:
     return render(request, "reports/overview/years.html", {"lines": lines})
 
 
-@require_safe
+@report_route
 def download(request: Request, pk: int, year: int, ending: str) -> HttpResponse:
     authority = next((each for each in _authorities(request) if each.pk == pk), None)
     if authority is None or ending not in TYPES or not 1900 <= year <= timezone.now().year + 1:
         raise Http404
-    try:
-        report = authority_overview(authority=authority, year=year)
-    except InputError as error:
-        return render(request, "reports/refused.html", {"error": error}, status=409)
-    return document_response(report.pdf if ending == "pdf" else report.workbook, f"{report.filename}.{ending}")
+    return answer(request, Overview.order(authority, year, ending))

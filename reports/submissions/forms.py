@@ -44,4 +44,6 @@ class StepForm(forms.Form):
     def __init__(self, *args: Any, needs_reason: bool, shared: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["reason"] = reason_field(required=needs_reason)
-        self.fields["reason"].help_text = "Kept in the audit trail." + " The authority reads it too." * shared
+        self.fields["reason"].help_text = "Kept in the audit trail."
+        if shared:
+            self.fields["reason"].help_text += " The authority reads it too."

@@ -4,7 +4,7 @@ Each returns the submission as it now is, and leaves the caller's object alone. 
 acted on, by default that of the object passed; if the submission has moved on, a ConflictError says so.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from typing import Any
@@ -18,6 +18,7 @@ from core.calculations.reading import one_reading
 from core.db import lease, lock_for_transaction
 from core.errors import ConflictError, InputError
 from core.models import Organisation, User
+from core.work import progress
 from installations.models import Installation
 from reports.submissions import checks, freezing, mails, rules, selectors
 from reports.submissions.models import IN_PREPARATION, OPEN, State, Submission, Transition
@@ -94,8 +95,18 @@ def approve(
         return _move(locked, rule, actor, reason)
 
 
-def submit(*, submission: Submission, actor: User, reason: str = "", seen: str | None = None) -> Submission:
-    """Freeze, sign and send. It takes seconds: call it outside a transaction."""
+def submit(
+    *,
+    submission: Submission,
+    actor: User,
+    reason: str = "",
+    seen: str | None = None,
+    then: Callable[[Submission], None] | None = None,
+) -> Submission:
+    """Freeze, sign and send. It takes seconds: call it outside a transaction.
+
+    ``then`` is called inside the transaction that sends it. If it raises, nothing is sent.
+    """
     # A second click waits here and then finds the new state, instead of rendering the report again.
     with lease("submitting", submission.pk, wait=True):
         with one_reading():
@@ -106,7 +117,8 @@ def submit(*, submission: Submission, actor: User, reason: str = "", seen: str |
                 raise ConflictError(LAPSED)
             reading = freezing.Reading(standing.installation, audit.head(), findings, standing.risk)
         now = timezone.now()
-        package = freezing.pack(current, reading, actor, now)
+        with progress.task("Freezing and signing"):
+            package = freezing.pack(current, reading, actor, now)
         with _transition("submit", submission, actor, reason, seen) as (locked, rule):
             approval = (locked.approved_by_id, locked.approved_inputs, Standing(locked.installation_id).inputs_digest)
             if approval != (current.approved_by_id, current.approved_inputs, current.approved_inputs):
@@ -116,7 +128,10 @@ def submit(*, submission: Submission, actor: User, reason: str = "", seen: str |
             locked.operator_name = reading.installation.operator.name
             locked.submitted_at = now
             _supersede(locked, OPEN, actor)
-            return _move(locked, rule, actor, reason, at=now)  # The time that was signed.
+            sent = _move(locked, rule, actor, reason, at=now)  # The time that was signed.
+            if then:
+                then(sent)
+            return sent
 
 
 def withdraw(*, submission: Submission, actor: User, reason: str, seen: str | None = None) -> Submission:

@@ -10,10 +10,14 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
+from core._background import waiting
+from core._background.selectors import raise_unless_done
+from core._background.views import is_job_form
 from core.access import OPERATOR_WRITERS
 from core.accounts import first_accounts
 from core.errors import ConflictError, InputError
 from core.views.lookup import Request
+from reports._jobs import Submit
 from reports.submissions import panels, rules, selectors, services
 from reports.submissions.forms import DraftForm, RevisionForm, StepForm
 from reports.submissions.mails import page_of
@@ -85,6 +89,8 @@ def step(request: Request, pk: int, action: str) -> HttpResponse:
     shared = action == "submit" or submission.submitted_at is not None
     form = StepForm(_posted(request), initial=initial, needs_reason=action == "withdraw", shared=shared)
     try:
+        if form.is_valid() and action == "submit":
+            return _submit(request, submission, form.cleaned_data["reason"], form.cleaned_data["seen"])
         if form.is_valid():
             given = {
                 name: value for name, value in form.cleaned_data.items() if action == "approve" or name != "inputs_seen"
@@ -103,6 +109,17 @@ def step(request: Request, pk: int, action: str) -> HttpResponse:
             messages.error(request, str(error))
         return redirect(page_of(submission))
     return render(request, FORM, context | {"form": form, "action": action, "submission": submission})
+
+
+def _submit(request: Request, submission: Submission, reason: str, seen: str) -> HttpResponse:
+    rules.rule_for("submit", submission, request.user, seen)
+    order, wait = Submit.order(submission, reason, seen), not is_job_form(request)
+    job = waiting.start(order.kind, order.arguments, title=order.title, user=request.user, wait=wait)
+    if not wait:
+        return redirect("core:job", job.pk)
+    raise_unless_done(job)
+    messages.success(request, job.message)
+    return redirect(job.link)
 
 
 @require_safe

@@ -17,7 +17,8 @@ from riskregister.backup import copying, files, keys, manifest, schema
 from riskregister.backup.manifest import Manifest
 
 # Sessions and reset links are credentials, and one that was ended after the backup must not come back with a restore.
-WITHOUT_ROWS = {"django_session", "signin_cacheentry"}
+# Nor must a background job: it may have been cancelled since, and would then load or submit unasked.
+WITHOUT_ROWS = {"django_session", "signin_cacheentry", "core_backgroundjob"}
 
 Say = Callable[[str], None]
 

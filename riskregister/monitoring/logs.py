@@ -15,7 +15,7 @@ context: ContextVar[dict[str, Any] | None] = ContextVar("log context", default=N
 # Libraries attach whole requests and task arguments to their records, so only these are let through.
 FIELDS = (
     *("request_id", "user", "method", "route", "status", "duration_ms"),
-    *("task", "task_id", "calculation", "subject", "part", "outcome"),
+    *("task", "task_id", "calculation", "subject", "part", "job", "kind", "outcome"),
     *("event", "account", "address"),
 )
 HIDDEN = "[hidden]"

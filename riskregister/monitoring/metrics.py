@@ -12,11 +12,12 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from core import audit
+from core._background import workers
 from core.calculations.base import calculations
 from core.calculations.parts import open_parts
 from core.calculations.status import JOB_LEASE, PART_LEASE, State
 from core.db import fetch, leased, snapshot
-from core.models import AuditSeal, DispatchCursor, Job, Message
+from core.models import AuditSeal, BackgroundJob, DispatchCursor, Job, Message
 from reports.schedules.models import ScheduledReport
 from riskregister import __version__
 from riskregister.models import Pulse
@@ -34,7 +35,7 @@ class _Register(Collector):
         with snapshot():
             now = fetch("SELECT statement_timestamp()")[0][0]  # The database's clock wrote the other times.
             version = _gauge("info", "The version of the process that answered.", {__version__: 1}, "version")
-            return [version, *_queue(now), *_periodic(), *_trail(now), *_deliveries()]
+            return [version, *_queue(now), *_background(now), *_periodic(), *_trail(now), *_deliveries()]
 
 
 def _gauge(name: str, meaning: str, values: float | Mapping[str, float], label: str = "") -> Metric:
@@ -66,6 +67,16 @@ def _queue(now: datetime) -> Iterator[Metric]:
     yield _gauge("jobs_running", "Jobs that a worker holds now.", len(leased(JOB_LEASE)))
     yield _gauge("parts_open", "Parts of studies that are not done.", open_parts().count())
     yield _gauge("parts_running", "Parts of studies that a worker holds now.", len(leased(PART_LEASE)))
+
+
+def _background(now: datetime) -> Iterator[Metric]:
+    waiting = workers.unattended().aggregate(count=Count("pk"), since=Min("created_at"))
+    failed = BackgroundJob.objects.filter(state=BackgroundJob.State.FAILED, code="server_error")
+    states = {"waiting": waiting["count"], "running": len(leased(workers.LEASE)), "broken": failed.count()}
+    yield _gauge("background_jobs", "Reports, exports, loads and submissions that users asked for.", states, "state")
+    yield _gauge("background_wait_seconds", "For how long the oldest has waited.", _age_s(now, waiting["since"]))
+    present = {queue: workers.present(queue) for queue in workers.QUEUES}
+    yield _gauge("background_workers", "Workers that can take background jobs.", present, "queue")
 
 
 def _periodic() -> Iterator[Metric]:

@@ -11,7 +11,8 @@ from riskregister.monitoring.logs import context
 from riskregister.monitoring.pulses import TASKS
 
 logger = logging.getLogger("riskregister.task")
-ROUTINE = {*TASKS, "core.tasks.run_part"}  # These come every few seconds. A part that is computed logs its own line.
+# These come every few seconds. A part or a background job that is done logs its own line.
+ROUTINE = {*TASKS, "core.tasks.run_part", "core.tasks._run_background_job"}
 
 
 def before_task(task: Any, task_id: str, args: list[Any], **_: Any) -> None:

@@ -7,6 +7,7 @@ from django.utils.functional import lazy
 
 from riskregister import environment
 from riskregister.embedded import Home, Postgres, Valkey
+from riskregister.settings import site as _read
 from riskregister.settings.logs import *  # noqa: F403
 from riskregister.settings.security import *  # noqa: F403
 from riskregister.settings.security import HEADER_MIDDLEWARE, SIGN_IN_APPS, SIGN_IN_MIDDLEWARE, SITE_HOSTS
@@ -27,6 +28,11 @@ EMBEDDED_BROKER = _broker is None
 DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **(_database or Postgres(_home).settings)}}
 CELERY_BROKER_URL = _broker or Valkey(_home).url
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+JOB_TIME_LIMIT_S = 60 * _read.number("JOB_MINUTES", 30, 1, 1440, "the minutes that a background job may take")
+JOBS_PER_ORGANISATION = _read.number(
+    "JOBS_PER_ORGANISATION", 1, 1, 64, "how many background jobs of one organisation may run at once"
+)
 
 _mail = environment.mail_settings()
 SITE_URL: str = _mail.pop("SITE_URL")

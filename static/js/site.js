@@ -14,6 +14,15 @@ document.addEventListener("keydown", (event) => {
   closeMenus(null);
 });
 
+// A link marked data-job leads to a file that takes a while. Posting to its address asks for the file as a background
+// job, whose page shows the progress. Opened in any other way, the link waits and gives the file.
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a[data-job]");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  event.preventDefault();
+  Object.assign(document.getElementById("job-form"), { action: link.href }).submit();
+});
+
 // A panel that cannot reach the server no longer knows whether its figures are current, and has to say so.
 document.addEventListener("htmx:afterRequest", (event) => {
   const panel = event.detail.elt;

@@ -8,12 +8,11 @@ from reports.submissions import freezing
 
 # None of these is told who asks.
 WRITTEN_ONCE = (
-    "reports.annual.views.annual_report",
-    "api.v1.documents.annual_report",
+    "reports.annual.services.annual_report",
     "reports.services.summary_pdf",
     "reports.services.coastal_pdf",
     "reports.sheets.summaries_workbook",
-    "reports.overview.views.authority_overview",
+    "reports.overview.report.authority_overview",
 )
 
 

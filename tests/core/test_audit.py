@@ -236,7 +236,7 @@ def test_the_audit_table_names_records_and_is_scoped():
 
 def test_every_model_is_audited_or_is_known_machinery():
     machinery = {"AuditEvent", "AuditSeal", "DispatchCursor", "FileChunk", "Job", "Message", "Part"}
-    machinery |= {"CacheEntry", "Confirmation", "ConfirmationCursor", "Failure", "Pulse"}
+    machinery |= {"BackgroundJob", "CacheEntry", "Confirmation", "ConfirmationCursor", "Failure", "Pulse"}
     ours = [model for model in apps.get_models() if not model.__module__.startswith(("django.", "allauth."))]
     assert {model.__name__ for model in ours if not issubclass(model, Audited)} == machinery
     assert schema.missing_triggers() == []

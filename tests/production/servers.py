@@ -22,7 +22,7 @@ VARIABLES = {
     "redis": "RISKREGISTER_TEST_REDIS",
     "rabbitmq": "RISKREGISTER_TEST_RABBITMQ",
 }
-QUEUES = ("default", "simulation")
+QUEUES = ("default", "background", "simulation")
 
 
 def address(server):

@@ -61,7 +61,7 @@ def served_queues():
     return sorted([queue["name"] for queue in queues] for queues in replies.values())
 
 
-def test_serves_pages_and_both_queues_until_ctrl_c(cli):
+def test_serves_pages_and_every_queue_until_ctrl_c(cli):
     with serving() as (server, port):
         status, sign_in, _ = get(port, "/")
         assert status == 302
@@ -74,7 +74,7 @@ def test_serves_pages_and_both_queues_until_ctrl_c(cli):
             if connection.status == psutil.CONN_LISTEN
         }
         assert listening == {("127.0.0.1", port)}
-        assert wait_until(lambda: served_queues() == [["default"], ["simulation"]], 90)
+        assert wait_until(lambda: served_queues() == [["background"], ["default"], ["simulation"]], 90)
         assert "served already" in cli("serve", "--port", "0").stderr
 
         server.send_signal(signal.SIGINT)

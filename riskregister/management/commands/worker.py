@@ -16,20 +16,21 @@ logger = logging.getLogger("riskregister.process")
 
 class Command(daemon.Command):
     help = "Run only a worker. Any number may run, on any machines. SIGTERM ends it once its current tasks are done."
-    examples = ("worker --queue default", "worker --queue simulation --concurrency 8")
+    examples = ("worker --queue default", "worker --queue background", "worker --queue simulation --concurrency 8")
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
             "--queue",
             action="append",
             choices=QUEUES,
-            help="default is for edits and mail, simulation for studies and scheduled reports; both if left out",
+            help="default is for edits and mail; background for reports, submitting, large loads and exports; "
+            "simulation for studies and scheduled reports; all if left out",
         )
         parser.add_argument(
             "--concurrency",
             type=daemon.count,
             metavar="N",
-            help=f"processes; {DEFAULT_WORKERS} for the default queue, and otherwise one for each core",
+            help=f"processes; {DEFAULT_WORKERS}, or with the simulation queue one for each core",
         )
 
     def handle(self, *, queue: list[str] | None, concurrency: int | None, **options: Any) -> None:
