@@ -9,7 +9,7 @@ from riskregister.backup.restoring import restore
 from tests.upgrade import comparing, databases
 
 # A restore ends all sessions and holds back waiting mail.
-BY_DESIGN = ("django_session: ", "core_message.state: ", "core_message.cause: ")
+BY_DESIGN = ("django_session: ", "core_backgroundjob: ", "core_message.state: ", "core_message.cause: ")
 
 
 def give_keys(home, owner):

@@ -30,7 +30,8 @@ def test_the_file_is_private_and_as_the_manual_describes_it(saved, server):
         assert source.tables.keys() - manifest["tables"].keys() == {"core_ratecounter"}, "A table needs a model."
         for name, table in manifest["tables"].items():
             assert table["sha256"] == hashlib.sha256(archive.read(f"tables/{name}.tsv")).hexdigest()
-            assert table["rows"] == (0 if name in ("django_session", "signin_cacheentry") else len(source.tables[name]))
+            emptied = ("django_session", "signin_cacheentry", "core_backgroundjob")
+            assert table["rows"] == (0 if name in emptied else len(source.tables[name]))
     seals = source.tables["core_auditseal"]
     assert manifest["audit_head"] == f"{len(seals)}:{seals[str(len(seals))]['hash'][2:]}"
 

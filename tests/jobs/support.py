@@ -9,7 +9,7 @@ from core.models import BackgroundJob
 from tests.pages.support import SCENARIO_HEADER
 
 AS_JOB = {"Prefer": "respond-async"}
-BLOWOUT = SCENARIO_HEADER + "Alpha,B2,Blowout,Test crude,subsea,9,9,1e-4\n"
+BLOWOUT = SCENARIO_HEADER + "Alpha,B2,Blowout,Statfjord C,subsea,9,9,1e-4\n"
 
 
 class Killed(BaseException):

@@ -64,7 +64,7 @@ def test_a_revoked_token_s_job_does_not_run(desk):
 
 
 def test_a_limited_token_reaches_only_its_own_jobs(desk):
-    wide, narrow = Api(desk.editor), Api(desk.editor, tables=["oils"])
+    wide, narrow = Api(desk.editor), Api(desk.editor, ["read"], tables=["oils"])
     address = wide.get("tables/scenarios/export", headers=AS_JOB)["Location"]
     running.run_next()
     assert b"L1" in content(wide.get(f"{address}/file"))

@@ -55,8 +55,10 @@ def test_a_report_is_rendered_again_only_after_a_change(desk, editor, rendered, 
     assert renders() == 1
     monkeypatch.setattr(reuse, "_layout_digest", lambda: "another program")
     assert renders() == 1
+    editor.logout()
     tomorrow = timezone.now() + timedelta(days=1)
     monkeypatch.setattr(timezone, "now", lambda: tomorrow)
+    editor.force_login(desk.editor)
     assert [renders(), renders()] == [1, 0]
 
 

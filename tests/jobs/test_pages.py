@@ -55,9 +55,11 @@ def test_a_report_waits_runs_and_gives_its_file_to_its_user_alone(desk, editor, 
 
 
 def test_a_failure_gives_its_cause(desk, editor, monkeypatch):
-    job = job_behind(editor.post(reverse("reports:annual", args=[desk.installation.pk]), {"as_of": "#999999"}))
+    empty = make_organisation("Empty Oil")
+    owner = signed_in(make_user("viewer", empty))
+    job = job_behind(owner.post(reverse("reports:operator-annual", args=[empty.pk])))
     running.run_next()
-    assert "Failed" in page_of(editor, job) and "no position 999999" in page_of(editor, job)
+    assert "Failed" in page_of(owner, job) and "Empty Oil has no installation" in page_of(owner, job)
 
     monkeypatch.setattr("reports.services.summary_pdf", lambda **_: {}["a secret"])
     answer = editor.get(summary_of(desk.installation))
@@ -198,7 +200,7 @@ def test_a_large_workbook_shows_its_problems_by_sheet_and_loads_once_mended(edit
             installations=[["name", "kind", "latitude", "longitude"], ["Beta", "FPSO", 58, 2]],
             scenarios=[
                 SCENARIO_HEADER.strip().split(",")[1:],
-                ["L1", "Leak", "Test crude", "subsea", 1, duration_h, 1],
+                ["L1", "Leak", "Statfjord C", "subsea", 1, duration_h, 1],
             ],
         )
         return Page(through_job(editor, address, {"file": SimpleUploadedFile("beta.xlsx", data)}))

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from django.conf import settings
 
+from core._background import services as jobs
+from core._background import waiting
 from core.intake import limits
 from core.limits import bodies, rates
 from installations.workbook.reading import MAX_SHEETS
@@ -29,6 +31,9 @@ from spills.oils.assays import MAX_ADIOS_BYTES
 # In the order of the page's rows.
 ENFORCED = [
     *([count] for count in rates.PER_MINUTE.values()),
+    [jobs.MAX_UNFINISHED_PER_USER, jobs.MAX_UNFINISHED_PER_ORGANISATION],
+    [waiting.MAX_WAITING_PER_ORGANISATION, waiting.MAX_WAITING],
+    [settings.JOB_TIME_LIMIT_S / 60],
     [bodies.MAX_UPLOAD_BYTES],
     [review.MAX_FILES, review.MAX_FILE_MB * 2**20],
     [settings.DATA_UPLOAD_MAX_MEMORY_SIZE],
