@@ -4,11 +4,17 @@ from reports import services
 from reports.submissions import freezing
 from tests.pages.support import signed_in
 from tests.reports.submissions.support import Desk
+from tests.support.sharing import filled_once
+
+
+@filled_once
+def _fill():
+    return Desk()
 
 
 @pytest.fixture
 def desk(db):
-    return Desk()
+    return _fill()
 
 
 @pytest.fixture
