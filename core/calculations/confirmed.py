@@ -46,8 +46,8 @@ def stamp() -> str:
 
 def touched_by(changes: Changes) -> Q:
     tables = sorted(changes.tables)
-    own = Q(own_reads__overlap=tables, unit__in=sorted(changes.owners))
-    return Q(wide_reads__overlap=tables) | Q(own_reads__overlap=sorted(changes.of_unknown_owner)) | own
+    own = Q(own_reads__overlap=tables, owner__in=sorted(changes.owners))
+    return Q(register_wide_reads__overlap=tables) | Q(own_reads__overlap=sorted(changes.of_unknown_owner)) | own
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ def confirm(*, seconds: float = float("inf"), wait: bool = False) -> None:
             cursor = ConfirmationCursor(pk=1, position=head[0], stamp=confirmed.stamp(), unfinished=False)
             stored = Confirmation.objects.values_list("calculation", "subject_id")
             # A subject that was checked and was not fresh is not checked again until something changes.
-            judged = stored.exclude(wide_reads=[], own_reads=[])
+            judged = stored.exclude(register_wide_reads=[], own_reads=[])
             if confirmations is None:
                 judged = judged.none()
             elif not confirmations.lists_every_subject:
@@ -66,7 +66,7 @@ def confirm(*, seconds: float = float("inf"), wait: bool = False) -> None:
                 batch_size=1000,
                 update_conflicts=True,
                 unique_fields=["calculation", "subject_id"],
-                update_fields=["result_id", "unit", "own_reads", "wide_reads"],
+                update_fields=["result_id", "owner", "own_reads", "register_wide_reads"],
             )
             cursor.save()
 
@@ -95,7 +95,7 @@ def _renewed(wanted: Keys, pending: Keys, cursor: ConfirmationCursor, deadline: 
                 yield each
     for name, pk in wanted - done:
         cursor.unfinished = True
-        yield Confirmation(calculation=name, subject_id=pk, unit="", own_reads=[], wide_reads=[])
+        yield Confirmation(calculation=name, subject_id=pk, owner="", own_reads=[], register_wide_reads=[])
 
 
 def _judged(declared: Calculation[Any], pks: list[int]) -> Iterator[Confirmation]:
@@ -115,9 +115,9 @@ def _judged(declared: Calculation[Any], pks: list[int]) -> Iterator[Confirmation
             calculation=declared.name,
             subject_id=pk,
             result_id=status.result.pk if status.result and is_confirmed else None,
-            unit=owner,
+            owner=owner,
             own_reads=sorted(reads.own - reads.register_wide) if owner else [],
-            wide_reads=sorted(reads.register_wide if owner else reads.register_wide | reads.own),
+            register_wide_reads=sorted(reads.register_wide if owner else reads.register_wide | reads.own),
         )
 
 

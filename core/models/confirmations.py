@@ -12,10 +12,10 @@ class Confirmation(models.Model):
 
     calculation = models.CharField(max_length=100)
     subject_id = models.BigIntegerField()
-    result_id = models.BigIntegerField(null=True)  # The result that was fresh. Empty if the subject is in doubt.
-    unit = models.TextField()  # What the subject belongs to, such as its installation.
-    own_reads = ArrayField(models.TextField())  # The tables of which its inputs read only that unit's rows.
-    wide_reads = ArrayField(models.TextField())  # All other tables that they read.
+    result_id = models.BigIntegerField(null=True)  # The result that was fresh. Empty if it is unverified.
+    owner = models.TextField(db_column="unit")  # What the subject belongs to, such as its installation.
+    own_reads = ArrayField(models.TextField())  # The tables of which its inputs read only that owner's rows.
+    register_wide_reads = ArrayField(models.TextField(), db_column="wide_reads")  # All other tables that they read.
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["calculation", "subject_id"], name="confirmation_unique"),)
@@ -29,7 +29,7 @@ class ConfirmationCursor(models.Model):
 
     position = models.BigIntegerField()
     stamp = models.TextField()
-    unfinished = models.BooleanField()  # Some subjects are in doubt only because there was no time to judge them.
+    unfinished = models.BooleanField()  # Some subjects are unverified only because there was no time to judge them.
 
     def __str__(self) -> str:
         return str(self.position)

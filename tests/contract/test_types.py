@@ -11,6 +11,7 @@ from typing_extensions import is_typeddict
 from barriers.networks._types import Table
 from core.calculations import Calculation, CalculationName, calculation, calculations
 from core.models import Result
+from core.tables import ResultTable, tables
 from tests.upgrade import databases
 
 PLAIN = {str: (str,), int: (int,), float: (int, float), bool: (bool,), NoneType: (NoneType,), None: (NoneType,)}
@@ -74,6 +75,23 @@ def test_inputs_and_output_have_exact_types(declared):
     inputs, output = types_of(declared)
     assert [*vague(inputs, "inputs"), *vague(output, "output")] == []
     assert declared.name.__orig_class__ == CalculationName[inputs, output]
+
+
+def outputs_read_by(reader):
+    """A table may serve several calculations."""
+    hint = typing.get_type_hints(reader)["result"]
+    results = get_args(hint) if get_origin(hint) in UNIONS else [hint]
+    return [get_args(each)[1] for each in results if get_args(each)]
+
+
+def test_a_result_table_reads_the_types_of_its_calculation():
+    wrong = []
+    for table in (each for each in tables() if isinstance(each, ResultTable)):
+        for reader in (table.result_rows, table.result_notices):
+            is_own = not reader.__qualname__.startswith("ResultTable.")
+            if is_own and types_of(calculation(table.calculation))[1] not in outputs_read_by(reader):
+                wrong.append(f"{table.name}: {reader.__qualname__}")
+    assert not wrong, "\n".join(wrong)
 
 
 @pytest.mark.parametrize("release", databases.RELEASES, ids=lambda folder: folder.name)
