@@ -9,6 +9,7 @@ pytest_plugins = [
     "tests.support.browser",
     "tests.support.interpreter",
     "tests.support.signing",
+    "tests.support.reports",
 ]
 
 

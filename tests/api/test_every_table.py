@@ -38,7 +38,6 @@ def each(where=lambda table: True):
     return pytest.mark.parametrize("table", list(filter(where, tables.tables())), ids=lambda table: table.name)
 
 
-@pytest.mark.thorough
 @each()
 def test_rows_fit_their_schema_and_agree_with_the_export(register, table):
     query = {"since": "2000-01-01"} if table.name == "risk-changes" else {}
@@ -58,7 +57,6 @@ def as_exported(value):
     return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
 
 
-@pytest.mark.thorough
 @each(lambda table: table.loadable)
 def test_what_was_read_can_be_written_back_and_changes_nothing(register, table):
     rows, events = register.api.rows(table.name, page_size=1000), AuditEvent.objects.count()

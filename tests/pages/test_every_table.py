@@ -17,7 +17,7 @@ from tests.support.remembering import remembered_statuses
 from tests.support.sharing import shared_rows
 
 NEED_A_PERIOD = {"risk-changes"}  # Empty without a filter. Its rows and scope are in tests/spills/test_changes.py.
-pytestmark = [pytest.mark.django_db, pytest.mark.thorough]
+pytestmark = pytest.mark.django_db
 
 
 @pytest.fixture(scope="module")
@@ -33,6 +33,7 @@ def each(kind=tables.Table, where=lambda table: True):
     return pytest.mark.parametrize("table", chosen, ids=lambda table: table.name)
 
 
+@pytest.mark.thorough
 @each()
 def test_every_column_sorts_and_every_filter_control_works(register, table):
     client = signed_in(make_user("administrator"))
@@ -52,6 +53,7 @@ def test_a_viewer_is_shown_rows_and_no_way_to_write(register, table):
     assert not [href for href in listed.values("href") if href.endswith(("/upload/", "/new/", "/edit/", "/retire/"))]
 
 
+@pytest.mark.thorough
 @each(RecordTable)
 def test_saving_an_untouched_form_changes_nothing(register, table):
     client = signed_in(make_user("administrator"))

@@ -24,6 +24,14 @@ def read(installation):
     return reading.text(summary_pdf(installation=installation))
 
 
+@pytest.fixture
+def words(reports_as_html):
+    """As `read`, without laying out the pages."""
+    return lambda installation: " ".join(
+        re.sub(r"<[^>]*>", " ", summary_pdf(installation=installation).decode()).split()
+    )
+
+
 def test_prudence_gives_the_published_figures(db):
     for table in ("installations", "scenarios"):
         path = next(settings.STATICFILES_DIRS[0].parent.glob(f"riskregister/demo/**/prudence-{table}.csv"))
@@ -60,7 +68,7 @@ def test_a_changed_input_is_computed_first_and_outdated_budgets_are_named(alpha)
     assert "Budgets of L1 are outdated" in text and "Sea surface" not in text
 
 
-def test_an_edit_between_computing_and_reading_is_not_printed_as_current(alpha, monkeypatch):
+def test_an_edit_between_computing_and_reading_is_not_printed_as_current(alpha, words, monkeypatch):
     frequencies, refresh = [0.02], services.refresh_installations
 
     def refresh_then_edit(keys):
@@ -69,13 +77,13 @@ def test_an_edit_between_computing_and_reading_is_not_printed_as_current(alpha, 
             Scenario.objects.filter(code="L1").update(frequency_per_year=frequencies.pop())
 
     monkeypatch.setattr(services, "refresh_installations", refresh_then_edit)
-    assert "6.0000 t per year" in read(alpha)
+    assert "6.0000 t per year" in words(alpha)
     frequencies += [0.03, 0.04, 0.05]
     with pytest.raises(ReportError, match="still being computed"):
         summary_pdf(installation=alpha)
 
 
-def test_figures_and_audit_head_come_from_one_moment(transactional_db, alpha, monkeypatch):
+def test_figures_and_audit_head_come_from_one_moment(transactional_db, alpha, words, monkeypatch):
     heads, build = [], services._part
 
     def edit():
@@ -89,7 +97,7 @@ def test_figures_and_audit_head_come_from_one_moment(transactional_db, alpha, mo
         return build(subject)
 
     monkeypatch.setattr(services, "_part", edit_then_build)
-    text = read(alpha)
+    text = words(alpha)
     assert "5.0000 t per year" in text and str(heads[0]) in text and "edited without a file" not in text
     assert "later Statfjord" not in text and "later leaks" not in text
     assert audit.head().position > heads[0].position

@@ -75,6 +75,7 @@ def test_a_locations_scenarios_follow_the_model_until_it_is_gone(quay):
     assert all('no location "Quay"' in each.error for each in failed)
 
 
+@pytest.mark.usefixtures("reports_as_html")
 def test_an_area_counts_nothing_twice_and_only_what_the_user_may_see(quay):
     load_text("sea-areas", 'name,outline\nEast,"POLYGON ((20 55, 22 55, 22 57, 20 57, 20 55))"\n')
     ships = total(export_rows("spill-frequencies"))
@@ -101,8 +102,8 @@ def test_an_area_counts_nothing_twice_and_only_what_the_user_may_see(quay):
     assert "Near" not in Page(signed_in(stranger).get(page)).text
     assert "Near 12.0" in Page(signed_in(make_user("viewer")).get(page)).text
     for user, sees in ((stranger, False), (make_user("viewer"), True)):
-        pdf = signed_in(user).get(reverse("reports:sea-area")).content
-        assert (b"Near" in subprocess.check_output(["pdftotext", "-", "-"], input=pdf)) == sees
+        report = signed_in(user).get(reverse("reports:sea-area"))
+        assert report.status_code == 200 and (b"Near" in report.content) == sees
     assert signed_in(stranger).get(reverse("reports:sea-area"), {"area": "x"}).status_code == 404
 
 
