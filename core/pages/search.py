@@ -120,5 +120,6 @@ def _hit(table: ModelTable, pk: int, rank: int, values: list[str | None], text: 
     for column, value in zip(texts, values[len(key) :], strict=True) if text.lower() not in label.lower() else ():
         if value and (at := value.lower().find(text.lower())) >= 0:
             start, end = max(0, at - _AROUND), at + len(text) + _AROUND
-            return Hit(pk, label, rank, column, "…" * (start > 0) + value[start:end] + "…" * (end < len(value)))
+            before, after = "…" if start > 0 else "", "…" if end < len(value) else ""
+    return Hit(pk, label, rank, column, before + value[start:end] + after)
     return Hit(pk, label, rank, None, "")

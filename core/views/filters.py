@@ -61,7 +61,8 @@ def _options(table: Table, actor: Actor, column: Column) -> list[tuple[str, str]
 
 def _controls(table: Table, actor: Actor, column: Column, params: QueryDict) -> list[Control]:
     if is_numeric(column) or isinstance(column.kind, Date | DateTime):
-        hint = "" if is_numeric(column) else "YYYY-MM-DD" + " hh:mm" * isinstance(column.kind, DateTime)
+        written_as = "YYYY-MM-DD hh:mm" if isinstance(column.kind, DateTime) else "YYYY-MM-DD"
+        hint = "" if is_numeric(column) else written_as
         bounds = {f"{column.name}__gte": "from", f"{column.name}__lte": "to"}
         return [
             Control(name, f"{heading(column)} {word}", params.get(name, ""), [], hint) for name, word in bounds.items()

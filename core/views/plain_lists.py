@@ -37,7 +37,7 @@ class PlainList:
             rows = rows.filter(found)
         sort = request.GET.get("sort", "")
         if lookup := self.columns.get(sort.removeprefix("-")):
-            rows = rows.order_by("-" * sort.startswith("-") + lookup, "pk")
+            rows = rows.order_by(f"-{lookup}" if sort.startswith("-") else lookup, "pk")
         return rows
 
     def _file(self, rows: QuerySet[Any]) -> HttpResponse:

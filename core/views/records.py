@@ -40,7 +40,7 @@ def detail(request: Request, table: str, pk: int) -> HttpResponse:
         response = panels.answer_poll(request, builders)
         if response.status_code == 200:  # New figures must not stand under the old inputs.
             changed = _stored(request, declared, record) | {"out_of_band": True, "tabs": tabs}
-            for template in ("core/_facts.html", *["core/_record_history.html"] * (not tab)):
+            for template in ["core/_facts.html"] if tab else ["core/_facts.html", "core/_record_history.html"]:
                 response.write(render_to_string(template, changed, request))
         return response
     context = _stored(request, declared, record)
@@ -60,7 +60,7 @@ def _room(text: str) -> str:
     """The CSS class that gives a value room enough not to break inside a word."""
     if len(text) > WIDE_CHARACTERS:
         return "wide folded" if len(text) > FOLDED_CHARACTERS or text.startswith(GEOMETRY) else "wide"
-    return "double" * any(len(word) > WORD_CHARACTERS for word in text.split())
+    return "double" if any(len(word) > WORD_CHARACTERS for word in text.split()) else ""
 
 
 def _stored(request: Request, table: ModelTable, record: Any) -> dict[str, Any]:

@@ -56,7 +56,7 @@ def _sent(request: Request) -> tuple[Any, ...]:
 
 
 def _refusal(request: Request, error: InputError) -> str:
-    return f"{error}{' Choose the attachments again.' * bool(request.FILES)}"
+    return f"{error} Choose the attachments again." if request.FILES else str(error)
 
 
 @with_form

@@ -1,5 +1,6 @@
 """Jobs as a user meets them, run in this process."""
 
+import io
 from datetime import timedelta
 
 import pytest
@@ -10,10 +11,12 @@ from django.urls import reverse
 
 from core import audit
 from core._background import files, loads, running, services, waiting, workers
+from core.db import fetch, roles
 from core.models import BackgroundJob, SourceFile, User
 from installations.models import Installation
 from reports.bundle import keys
 from reports.submissions.models import FrozenSubmission
+from riskregister.backup import writing
 from spills.scenarios.models import Scenario
 from tests.factories import load_text, make_organisation, make_user
 from tests.installations.workbooks import workbook
@@ -124,6 +127,23 @@ def test_jobs_and_their_files_expire(editor):
     assert list(BackgroundJob.objects.all()) == [forgotten]
     assert "given up" in page_of(editor, forgotten)
     assert default_storage.listdir(files.FOLDER)[1] == []
+
+
+def test_the_restricted_role_runs_a_job_and_drops_its_file(editor):
+    roles.restrict("jobs_test_role")
+    fetch("SET LOCAL ROLE jobs_test_role")
+    job = export(editor)
+    running.run_next()
+    assert "L1" in body(editor.get(url("job-file", job.pk)))
+    BackgroundJob.objects.update(finished_at=F("finished_at") - timedelta(days=2))
+    services.drop_expired()
+    assert default_storage.listdir(files.FOLDER)[1] == []
+
+
+def test_a_backup_holds_no_job(editor):
+    export(editor)
+    saved = writing.write(io.BytesIO(), say=print).tables
+    assert (saved["core_backgroundjob"].rows, saved["spills_scenario"].rows) == (0, 2)
 
 
 def test_organisations_take_turns_and_each_has_a_cap(desk, editor, monkeypatch):
