@@ -90,7 +90,7 @@ class Loading(Kind[LoadArguments], Generic[R]):
             if stored:
                 message, link = f"Stored {report.file}: {report.summary}.", self.page_after(report)
             elif dry_run:
-                message, link = f"Preview of {report.file}: {report.summary}. Nothing is stored yet.", ""
+                message, link = f"Preview of {report.file}: {report.summary}. A preview stores nothing.", ""
             else:
                 message, link = "Nothing was stored: the register, the file or an option changed after the preview.", ""
             work.finish(Output(message, as_json(report), link=link))

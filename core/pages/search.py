@@ -121,5 +121,5 @@ def _hit(table: ModelTable, pk: int, rank: int, values: list[str | None], text: 
         if value and (at := value.lower().find(text.lower())) >= 0:
             start, end = max(0, at - _AROUND), at + len(text) + _AROUND
             before, after = "…" if start > 0 else "", "…" if end < len(value) else ""
-    return Hit(pk, label, rank, column, before + value[start:end] + after)
+            return Hit(pk, label, rank, column, before + value[start:end] + after)
     return Hit(pk, label, rank, None, "")

@@ -103,6 +103,7 @@ def _show_job(request: Request, kind: Loading[R], job: BackgroundJob, form: Any,
     _offer_again(request, form, file)
     with _refusals_shown(form, context):
         report = kind.report_of(job, request.user)
+        uploads.held(form.data["held"], request.user)  # Raises if the file was stored after this preview.
         outcome = uploads.outcome(report, file, loads.keywords_of(arguments))
         context |= {"report": report, "outcome": outcome, "outdated": not arguments["dry_run"]}
     return ""

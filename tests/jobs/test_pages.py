@@ -200,6 +200,8 @@ def test_a_large_file_is_previewed_and_stored_by_jobs(desk, editor, every_file_i
     assert "Stored rows.csv: 1 created" in stored.text
     event = audit.history(Scenario.objects.get(code="B2")).get()
     assert (event.user, event.channel, event.reason) == ("editor", "web", "A new well")
+    previewing = BackgroundJob.objects.get(title__startswith="Preview")
+    assert "stored already" in Page(editor.get(address, {"job": previewing.pk})).text
 
 
 def test_a_large_file_is_not_stored_if_its_preview_no_longer_holds(editor, every_file_is_large):
