@@ -72,7 +72,7 @@ def _complete(operation: Json) -> None:
         if "anyOf" in schema:  # A parameter is left out; it cannot be null.
             schema |= schema.pop("anyOf")[0]
         if parameter["name"] in names:
-            schema["enum"] = sorted(each.name for each in names[parameter["name"]])
+            schema["enum"] = sorted(str(each.name) for each in names[parameter["name"]])
     if form := operation.get("requestBody", {}).get("content", {}).get("multipart/form-data"):
         form["schema"]["additionalProperties"] = False
         for schema in form["schema"]["properties"].values():
@@ -81,7 +81,7 @@ def _complete(operation: Json) -> None:
 
 def _add_tables(schemas: Json) -> None:
     declared = sorted(tables.tables(), key=lambda each: each.name)
-    rows = {each.name: _ref(f"Table.{each.name}") for each in declared}
+    rows = {str(each.name): _ref(f"Table.{each.name}") for each in declared}
     schemas |= {f"Table.{each.name}": cells.row_schema(each) for each in declared}
     inputs = {f"Table.{each.name}.input": cells.input_schema(each) for each in declared if each.loadable}
     schemas |= inputs
@@ -90,7 +90,7 @@ def _add_tables(schemas: Json) -> None:
         {"properties": {"table": {"const": name}, "rows": {"items": row}}} for name, row in rows.items()
     ]
     schemas["OneRow"]["oneOf"] = [
-        {"properties": {"table": {"const": each.name}, "row": rows[each.name]}}
+        {"properties": {"table": {"const": str(each.name)}, "row": rows[each.name]}}
         for each in declared
         if isinstance(each, ModelTable)
     ]
