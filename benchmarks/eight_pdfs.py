@@ -108,10 +108,12 @@ def run(port: int, report: str) -> None:
     from django.urls import reverse
 
     from benchmarks.scale.serving import settle
+    from core.models import Organisation
     from installations.models import Installation
 
     prudence, goliat = (Installation.objects.get(name=name) for name in ("Prudence", "Goliat"))
-    harness.expect(prudence.operator_id != goliat.operator_id, "the two cases have one operator")
+    goliat.operator = Organisation.objects.create(name="Second Operator")
+    goliat.save(update_fields=["operator"])
     reader = new_reader(port, prudence.operator_id)
     pages = [
         reverse("overview"),
