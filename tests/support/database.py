@@ -6,8 +6,10 @@ import signal
 from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.conf import settings
 from django.db.backends.postgresql.operations import DatabaseOperations
+from django.db.models.signals import post_migrate
 
 from riskregister import startup
 from riskregister.embedded import Home, Postgres, stop_all
@@ -65,7 +67,13 @@ def django_db_setup(request, django_db_modify_db_settings, django_db_blocker):
         # The audit tables refuse DELETE, and a replica fires no triggers.
         flush(self, ["SET LOCAL session_replication_role = replica", ";".join(empty + restore)])
 
+    def renew_triggers(verbosity, interactive, using):
+        # Django would also look for each app's content types and permissions, which are back already.
+        core = apps.get_app_config("core")
+        post_migrate.send(sender=core, app_config=core, verbosity=verbosity, interactive=interactive, using=using)
+
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("django.core.management.commands.flush.emit_post_migrate_signal", renew_triggers)
         patch.setattr(DatabaseOperations, "execute_sql_flush", flush_past_triggers)
         yield
 
