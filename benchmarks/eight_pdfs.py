@@ -107,13 +107,15 @@ def measure(title: str, reader: Reader, pages: list[str], orders: list[tuple[Rea
 def run(port: int, report: str) -> None:
     from django.urls import reverse
 
-    from benchmarks.scale.serving import settle
+    from core.calculations import recompute
+    from core.calculations.confirming import confirm
     from core.models import Organisation
     from installations.models import Installation
 
     prudence, goliat = (Installation.objects.get(name=name) for name in ("Prudence", "Goliat"))
-    goliat.operator = Organisation.objects.create(name="Second Operator")
+    goliat.operator = Organisation.objects.get_or_create(name="Second Operator")[0]
     goliat.save(update_fields=["operator"])
+    recompute()
     reader = new_reader(port, prudence.operator_id)
     pages = [
         reverse("overview"),
@@ -128,7 +130,7 @@ def run(port: int, report: str) -> None:
         orders = [
             (new_reader(port, each.operator_id), reverse(f"reports:{report}", args=[each.pk])) for each in subjects
         ]
-        settle()
+        confirm(wait=True)  # The workers would do it too, a second at a time.
         visit(reader, pages, lambda rounds: rounds < 4)  # Warms both web processes.
         measure(title, reader, pages, orders)
 
