@@ -45,7 +45,7 @@ def test_the_search_tells_conditions_from_counts_and_masks():
     assert multiplied_by_a_condition("\n".join(riddles + plain)) == [1, 2, 3, 4]
 
 
-@pytest.mark.parametrize("package", [each for each in PACKAGES if each != "reports"])
+@pytest.mark.parametrize("package", PACKAGES)
 def test_no_list_or_text_is_multiplied_by_a_condition(package):
     found = [
         f"{path.relative_to(CHECKOUT)}:{line}"

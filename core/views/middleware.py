@@ -19,7 +19,7 @@ class AuditMiddleware:
         user = request.user
         writes = request.method not in ("GET", "HEAD", "OPTIONS")
         with audit.attributed_to(user) if writes and user.is_authenticated else nullcontext():
-            vars(request)["may_have_written"] = writes  # For core.outages.
+            vars(request)["may_have_written"] = writes  # For core.db.outages.
             response = self.get_response(request)
         # Else the Back button would show old figures as fresh, even after signing out.
         if not response.has_header("Cache-Control"):

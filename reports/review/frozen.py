@@ -78,7 +78,7 @@ def brief_cells(columns: list[Column], row: Row, *, entered: bool) -> list[Cell]
 
 def facts(table: FrozenTable, row: int) -> list[tuple[str, Cell]]:
     texts = ((cells.heading(each), cells.in_full(each, table.rows[row - 1][each.name])) for each in table.columns)
-    return [(label, Cell(text, style="wide" * (len(text) > 60))) for label, text in texts if text]
+    return [(label, Cell(text, style="wide" if len(text) > 60 else "")) for label, text in texts if text]
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def figures(source: Bundle) -> dict[str, Figure]:
     for index in stored["indexes"]:
         name = COMPARTMENT_LABELS[index["compartment"]].lower()
         name += "" if index["compartment"] == RELEASED else f", {WITH_OR_WITHOUT[index['response']]}"
-        marks = ["generated weather"] * bool(index["generated_weather"])
+        marks = ["generated weather"] if index["generated_weather"] else []
         marks += [f"incomplete: without {', '.join(index['missing'])}"] if index["missing"] else []
         found[f"EXm {name} (t/year)"] = Figure(index["expected_t_per_year"], tuple(marks))
         if index["compartment"] == RELEASED:
@@ -136,7 +136,7 @@ def _change(old: Figure | None, new: Figure | None) -> str:
     return (
         "from zero"
         if movement.change is None
-        else f"{'+' * (movement.change > 0)}{significant(100 * movement.change)} %"
+        else f"{'+' if movement.change > 0 else ''}{significant(100 * movement.change)} %"
     )
 
 

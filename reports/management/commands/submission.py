@@ -64,7 +64,7 @@ class Command(base.Command):
         if unused := sorted(given.keys() - set(OPTIONS[action])):
             raise InputError(f"{action} takes no --{unused[0].replace('_', '-')}.")
         if (number is None) != (action == "create"):
-            listed = " `riskregister export submissions` lists them." * (number is None)
+            listed = " `riskregister export submissions` lists them." if number is None else ""
             raise InputError(f"{action} takes {'no' if action == 'create' else 'a'} submission number.{listed}")
         if "next_review" in given:
             try:

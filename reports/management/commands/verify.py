@@ -117,4 +117,4 @@ def _read(name: str) -> bytes:
 
 def _failure(what: str, count: int, shown: int) -> InputError:
     rest = f", the first {shown} listed" if count > shown else ""
-    return InputError(f"The {what} does not verify: {count:,} finding{'s' * (count != 1)}{rest}.")
+    return InputError(f"The {what} does not verify: {count:,} finding{'' if count == 1 else 's'}{rest}.")
