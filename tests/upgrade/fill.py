@@ -13,7 +13,7 @@ from api.services import create_token
 from core import calculations
 from core.calculations import dispatch, parts
 from core.db import fetch
-from core.models import Job, Organisation
+from core.models import BackgroundJob, Job, Organisation
 from installations.models import Installation
 from reports.review import services as review
 from reports.schedules import services as schedules
@@ -54,6 +54,7 @@ def fill():
     Group.objects.create(name="Unused").permissions.add(Permission.objects.earliest("pk"))
     SessionStore().create()
     _sign_in_every_way(make_user("viewer", register.operator, "zebra-viewer"))
+    BackgroundJob.objects.create(user=register.editor, role="editor", kind="report", arguments_json="{}", state="done")
     Pulse.objects.create(task="dispatch", finished_at=timezone.now())
     Organisation.objects.create(name="Deleted again").delete()  # Its number must never be given out again.
     dispatch.dispatch()
