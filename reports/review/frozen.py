@@ -71,7 +71,7 @@ def shown_columns(table: FrozenTable) -> list[Column]:
 
 def brief_cells(columns: list[Column], row: Row, *, entered: bool) -> list[Cell]:
     return [
-        Cell(cells.in_brief(each, row[each.name], entered=entered), style="number" * cells.is_numeric(each))
+        Cell(cells.in_brief(each, row[each.name], entered=entered), style="number" if cells.is_numeric(each) else "")
         for each in columns
     ]
 
