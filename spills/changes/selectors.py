@@ -70,14 +70,16 @@ class Comparison:
         return [measure_label(measure) for measure in self.measures]
 
 
-def compare(installation: Installation, start: int, end: int, actor: Actor) -> Comparison:
+def compare(installation: Installation, start: int, end: int, actor: Actor, *, until_now: bool = False) -> Comparison:
     """Between two audit positions. The caller checks that the actor may see the installation.
 
+    ``until_now`` says that the end stands for the present, although the workers may have moved the head on since.
     Call it outside ``audit.as_of`` and outside a read-only snapshot: it goes to both positions itself.
     """
     if not 0 <= start <= end <= audit.head().position:
         raise InputError("The period must not end before it starts, and must lie within the audit trail.")
-    old, new = (states.state_at(installation.pk, position) for position in (start, end))
+    old = states.state_at(installation.pk, start)
+    new = states.state_at(installation.pk, end, is_now=until_now or end == audit.head().position)
     measures = [each for each in MEASURES if each == RELEASED_MASS or each in old.totals or each in new.totals]
     trail, scenarios = Trail(installation, old, new, actor), {**old.scenarios, **new.scenarios}
     lines = [

@@ -74,10 +74,13 @@ def position_of(text: str, *, end_of_day: bool) -> int:
     return audit.position_at(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
 
 
-def state_at(installation_id: int, position: int) -> State:
-    """By today's methods, on the drift runs of that time. Not inside ``audit.as_of`` or a read-only snapshot."""
+def state_at(installation_id: int, position: int, *, is_now: bool = False) -> State:
+    """By today's methods. Unless it ``is_now``, drift runs by an earlier method count, as they did at the time.
+
+    Not for use inside ``audit.as_of`` or a read-only snapshot.
+    """
     seal = AuditSeal.objects.filter(position=position).first()
-    return _state(installation_id, position, seal.committed_at if seal else None, position == audit.head().position)
+    return _state(installation_id, position, seal.committed_at if seal else None, is_now)
 
 
 @lru_cache(maxsize=32)  # The past never changes. The time tells apart the positions of a restored register.

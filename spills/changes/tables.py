@@ -49,7 +49,8 @@ class RiskChanges(Table):
         end = states.position_of(period["until"], end_of_day=True) if period["until"] else audit.head().position
         for installation in Installation.objects.restrict(actor).filter(scenarios__isnull=False).distinct():
             if query.allows("installation", installation.name):
-                yield {"installation": installation.name, **period}, selectors.compare(installation, start, end, actor)
+                comparison = selectors.compare(installation, start, end, actor, until_now=not period["until"])
+                yield {"installation": installation.name, **period}, comparison
 
     def generate(self, actor: Actor, query: Query) -> list[Row]:
         try:

@@ -36,7 +36,7 @@ def changes(request: Request, pk: int) -> HttpResponse:
     try:
         start = states.position_of(since, end_of_day=False)
         end = states.position_of(until, end_of_day=True) if until else audit.head().position
-        comparison = selectors.compare(installation, start, end, request.user)
+        comparison = selectors.compare(installation, start, end, request.user, until_now=not until)
     except InputError as error:
         return render(request, "spills/changes.html", context | {"error": str(error)})
     page = Paginator(comparison.lines, PAGE_LINES).get_page(request.GET.get("page"))

@@ -95,6 +95,9 @@ def test_a_new_drift_method_is_the_cause_of_new_budgets(raise_version, eagle, mo
     calculations.refresh("risk-indexes", [eagle])
     with pytest.raises(InputError, match="waited for a simulation"):  # Old runs are never shown as today's.
         compare(eagle, start, audit.head().position, SYSTEM)
+    make_user()  # Nor if the head moves on while the page is made.
+    with pytest.raises(InputError, match="waited for a simulation"):
+        compare(eagle, start, audit.head().position - 1, SYSTEM, until_now=True)
     assert calculations.recompute() == []
 
     end = audit.head().position
