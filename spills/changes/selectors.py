@@ -117,6 +117,8 @@ def compare(installation: Installation, start: int, end: int, actor: Actor, *, u
         found.append(
             f"New method: {'; '.join(raised)}. Its part of the change is not known, so both ends are computed by it."
         )
+    elif raised and beside:
+        found.append("The figures other than EXm are computed by today's methods at both ends.")
     elif not raised and old.recorded.outdated:
         found.append(
             "A method has changed since. Both ends are computed by today's, and may differ from reports of then."
