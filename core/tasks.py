@@ -11,6 +11,7 @@ from core._background import services, workers
 from core.calculations import dispatch as dispatching
 from core.calculations import parts, running
 from core.files import uploads
+from core.mail import _sending
 from core.work.queue import send
 
 
@@ -47,7 +48,8 @@ def _run_background_job() -> None:
 
 @shared_task
 def deliver_mail() -> None:
-    mail.deliver()
+    if not _sending.outbox.has_waiting_work():
+        _sending.outbox.run(mail.deliver)
 
 
 @worker_ready.connect

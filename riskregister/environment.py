@@ -81,7 +81,7 @@ def mail_settings() -> dict[str, Any]:
         "EMAIL_HOST_PASSWORD": unquote(url.password or ""),
         "EMAIL_USE_TLS": url.scheme == "smtp+tls",
         "EMAIL_USE_SSL": url.scheme == "smtps",
-        "EMAIL_TIMEOUT": 10,
+        "EMAIL_TIMEOUT": 600,  # RFC 5321, section 4.5.3.2.6. Giving up sooner on the final dot sends duplicates.
         "DEFAULT_FROM_EMAIL": sender,
         "SITE_URL": site.rstrip("/"),
     }

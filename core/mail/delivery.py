@@ -8,10 +8,12 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.db import Error, transaction
-from django.utils import timezone
+from django.db import Error
+from django.db.models.functions import Now
 
+from core.db import lease
 from core.files import blobs
+from core.mail import _sending
 from core.models import Message
 
 logger = logging.getLogger(__name__)
@@ -20,17 +22,22 @@ BATCH = 50
 
 
 def deliver() -> None:
-    """Send what is due. Each message is locked while it is sent, so any number of workers may call this."""
-    due = Message.objects.filter(state=Message.State.PENDING).select_related("recipient").order_by("due_at", "pk")
-    for _ in range(BATCH):
-        with transaction.atomic():
-            message = due.filter(due_at__lte=timezone.now()).select_for_update(skip_locked=True, of=("self",)).first()
+    """Send what is due. Each message is leased while it is sent, so any number of workers may call this.
+
+    No transaction stays open meanwhile: its row lock would keep the recipient from opening their messages.
+    """
+    due = Message.objects.filter(state=Message.State.PENDING, due_at__lte=Now())
+    for pk in list(due.order_by("due_at", "pk").values_list("pk", flat=True)[:BATCH]):
+        if _sending.stopping.is_set():
+            return
+        with lease("mail", pk) as won:
+            message = due.select_related("recipient").filter(pk=pk).first() if won else None
             if message is None:
-                return
+                continue
             _attempt(message)
             message.save(update_fields=["state", "attempts", "due_at", "sent_at", "cause"])
-        if message.state in (Message.State.PENDING, Message.State.FAILED):
-            return  # A silent server costs a timeout per message, and calculations wait for this worker.
+        if message.state == Message.State.PENDING:
+            return  # A server in trouble is left alone until the next tick.
 
 
 def _obstacle(message: Message) -> str:
@@ -54,12 +61,12 @@ def _attempt(message: Message) -> None:
     except Exception as error:  # Whatever one message raises must not hold up the others.
         message.cause = f"{type(error).__name__}: {error}".replace("\0", "")[:500]
         logger.warning("Message %s was not delivered (%s).", message.pk, message.cause)
-        if message.attempts > len(RETRY_AFTER_MINUTES):
+        if _sending.is_final(error) or message.attempts > len(RETRY_AFTER_MINUTES):
             message.state = Message.State.FAILED
         else:
-            message.due_at = timezone.now() + timedelta(minutes=RETRY_AFTER_MINUTES[message.attempts - 1])
+            message.due_at = Now() + timedelta(minutes=RETRY_AFTER_MINUTES[message.attempts - 1])
     else:
-        message.state, message.sent_at, message.cause = Message.State.SENT, timezone.now(), ""
+        message.state, message.sent_at, message.cause = Message.State.SENT, Now(), ""
 
 
 def _email(message: Message) -> EmailMessage:
