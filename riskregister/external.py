@@ -14,6 +14,12 @@ OLDEST_VERSION = 15
 
 # A lease ends with its session. Left alone, the server would take two hours to notice a machine that vanished.
 _NOTICE_DEAD_CLIENTS = "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3"
+# PostgreSQL's own defaults, which a server, a database or a role may have changed. The audit chain must see the
+# latest event when it seals the next, the driver parses only these styles, and fewer digits would round figures.
+_SESSION_DEFAULTS = (
+    "SET default_transaction_isolation = 'read committed'; "
+    "SET DateStyle = ISO; SET IntervalStyle = postgres; SET extra_float_digits = 1"
+)
 
 
 def refusal(version: int, encoding: str | None) -> str | None:
@@ -32,9 +38,10 @@ def refusal(version: int, encoding: str | None) -> str | None:
 
 
 def on_connection(connection: Any, **_: Any) -> None:
+    session = connection.connection
+    session.execute(_SESSION_DEFAULTS)
     if settings.EMBEDDED_DATABASE:
         return
-    session = connection.connection
     if message := refusal(session.info.server_version, session.info.parameter_status("server_encoding")):
         connection.close()  # or the next query would go through
         raise ServiceError(message)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterable
 from typing import Any, overload
 
+from django.db import OperationalError
 from django.db.models import Exists, F, OuterRef
 from django.db.models.functions import Greatest
 
@@ -50,9 +51,14 @@ def run(name: str, subject_id: int, *, wait: bool = False, retry: bool = False) 
                 jobs.update(error="", attempts=0, cancelled=False)
                 retry = False
             job.refresh_from_db()
-            with snapshot():
-                position = audit.head().position
-                current = status(name, subject_id)
+            try:
+                with snapshot():
+                    position = audit.head().position
+                    current = status(name, subject_id)
+            except OperationalError as error:
+                if outages._is_timeout(error):  # It stays stale until the next change or sweep asks for it.
+                    jobs.update(handled=Greatest("handled", job.requested))
+                raise
             if current is None or current.fingerprint != job.fingerprint:
                 Part.objects.filter(job=job).delete()
             if current and current.state in (State.STALE, State.RUNNING):

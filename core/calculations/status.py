@@ -16,7 +16,7 @@ from core.calculations._earlier import is_accepted
 from core.calculations.base import Calculation, CalculationName, SplitCalculation, calculation, calculations, to_json
 from core.calculations.reading import confirmations_in_use, one_reading, shared
 from core.calculations.tracking import asking_for, finding_results, reading_inputs
-from core.db import leased
+from core.db import leased, outages
 from core.errors import InputError
 from core.models import Audited, Job, Part, Result
 from core.models._contents import Inputs, Output
@@ -263,6 +263,8 @@ def cause(error: Exception) -> str:
     if isinstance(error, InputError | ValueError) and str(error):
         return str(error)
     logger.error("A calculation failed unexpectedly.", exc_info=error)
+    if outages._is_timeout(error):
+        return "The database stopped a statement that took too long. A site administrator can raise statement_timeout."
     return f"Internal error ({type(error).__name__}); the server's log has the details."
 
 

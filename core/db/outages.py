@@ -11,11 +11,12 @@ from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
 from django.views import defaults
+from psycopg.errors import QueryCanceled
 
 from core.limits.responses import is_api, problem
 
 RETRY_AFTER_S = 5
-# SQLSTATE classes: connection, deadlock, resources, shutdown or cancel, input and output.
+# SQLSTATE classes: connection, deadlock, resources, shutdown, input and output.
 _PASSING = ("08", "40", "53", "57", "58")
 _CAUSE = "The database is not available at the moment."
 _READING = "Try again shortly."
@@ -25,9 +26,14 @@ _IN_DOUBT = "Your change was stored whole or not at all. Check whether it was st
 _excused: deque[QuerySet[Any]] = deque()
 
 
+def _is_timeout(error: BaseException | None) -> bool:
+    """The server stopped one statement, as its `statement_timeout` does, and goes on answering others."""
+    return isinstance(error, OperationalError) and isinstance(error.__cause__, QueryCanceled)
+
+
 def is_outage(error: BaseException | None) -> bool:
     """Not for what would fail again on a healthy server, such as a value past one of PostgreSQL's limits."""
-    if not isinstance(error, OperationalError | InterfaceError):
+    if not isinstance(error, OperationalError | InterfaceError) or _is_timeout(error):
         return False
     state = getattr(error.__cause__, "sqlstate", None)
     return state is None or state.startswith(_PASSING)
