@@ -3,9 +3,10 @@
 import hashlib
 import os
 import re
+import ssl
 from collections.abc import Mapping
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qs, unquote, urlsplit
 
 from psycopg import ProgrammingError
 from psycopg.conninfo import conninfo_to_dict
@@ -39,6 +40,46 @@ def external_database() -> dict[str, Any] | None:
 def external_broker() -> str | None:
     """CELERY_BROKER_URL, or None for the embedded server."""
     return _url("CELERY_BROKER_URL", BROKER_SCHEMES, example="redis://host:6379/0 or amqp://user:password@host/")
+
+
+def _broker_tls() -> dict[str, object] | None:
+    """Celery's `broker_use_ssl`. Without it, both clients accept any certificate."""
+    first = (external_broker() or "").partition(";")[0]  # Further addresses are for failover.
+    scheme, authority = first.partition("://")[0], _broker_authority()
+    options = parse_qs(first.partition("?")[2])
+    # The client drops these settings if the address has any of its own.
+    has_own = any(name.startswith("ssl") for name in options)
+    if "ssl" in options or (has_own and (authority or scheme.startswith("amqp"))):
+        raise InputError(
+            "Take the ssl options out of CELERY_BROKER_URL. Use rediss:// or amqps://, "
+            "and RISKREGISTER_BROKER_CA_FILE if the certificate is from a private authority."
+        )
+    if scheme == "rediss":
+        return {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True, "ssl_ca_certs": authority}
+    if scheme == "amqps":
+        try:
+            host = urlsplit(first).hostname
+        except ValueError:
+            raise InputError("CELERY_BROKER_URL must look like amqps://user:password@host/.") from None
+        return {"cert_reqs": ssl.CERT_REQUIRED, "server_hostname": host, "ca_certs": authority}
+    if authority and scheme:
+        raise InputError(
+            "RISKREGISTER_BROKER_CA_FILE is set, but CELERY_BROKER_URL is not encrypted. Use rediss:// or amqps://."
+        )
+    return None
+
+
+def _broker_authority() -> str | None:
+    if not (path := os.environ.get("RISKREGISTER_BROKER_CA_FILE")):
+        return None
+    try:
+        ssl.create_default_context(cafile=path)
+    except OSError as error:
+        cause = "holds no certificate in PEM form" if isinstance(error, ssl.SSLError) else "cannot be read"
+        raise InputError(f"RISKREGISTER_BROKER_CA_FILE names {path}, which {cause}.") from None
+    # Workers start in another folder, and read this variable again.
+    path = os.environ["RISKREGISTER_BROKER_CA_FILE"] = os.path.abspath(path)
+    return path
 
 
 def broker_prefix() -> str:

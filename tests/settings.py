@@ -7,6 +7,7 @@ import tempfile
 for variable in ("DATABASE_URL", "CELERY_BROKER_URL", "CELERY_BROKER_READ_URL", "CELERY_BROKER_WRITE_URL"):
     os.environ.pop(variable, None)
 os.environ.pop("EMAIL_URL", None)
+os.environ.pop("RISKREGISTER_BROKER_CA_FILE", None)
 os.environ.pop("RISKREGISTER_SIGNING_KEY", None)
 os.environ["RISKREGISTER_RATE_LIMITS"] = "off"  # The tests of the limits set their own.
 os.environ["RISKREGISTER_HOME"] = os.path.join(tempfile.gettempdir(), f"riskregister-test-{secrets.token_hex(8)}")

@@ -27,6 +27,7 @@ EMBEDDED_DATABASE = _database is None
 EMBEDDED_BROKER = _broker is None
 DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **(_database or Postgres(_home).settings)}}
 CELERY_BROKER_URL = _broker or Valkey(_home).url
+CELERY_BROKER_USE_SSL = environment._broker_tls()
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 JOB_TIME_LIMIT_S = 60 * _read.number("JOB_MINUTES", 30, 1, 1440, "the minutes that a background job may take")
