@@ -20,7 +20,7 @@ from core.errors import InputError
 from core.models import User
 from core.views import users
 from core.views.posting import refusals_shown
-from signin import events, identities, mfa, selectors, sessions
+from signin import _browsers, events, identities, mfa, selectors, sessions
 from signin.forms import CodeForm, with_wait
 
 FEW_RECOVERY_CODES = 2
@@ -41,7 +41,8 @@ class SignIn(users.SignIn):
         }
 
     def form_valid(self, form: Any) -> HttpResponse:
-        return _admit(self.request, form.get_user(), self.get_success_url())
+        user = form.get_user()
+        return _browsers.remember(self.request, _admit(self.request, user, self.get_success_url()), user)
 
     def form_invalid(self, form: Any) -> HttpResponse:
         return with_wait(super().form_invalid(form), form)

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_http_methods
 from core.accounts.services import change_own_password
 from core.views import users
 from core.views.posting import posted, refusals_shown
-from signin import events, resets, selectors, throttle
+from signin import _browsers, events, resets, selectors, throttle
 from signin.forms import ResetForm, with_wait
 
 
@@ -58,7 +58,7 @@ class ChangePassword(users.ChangePassword):
         with refusals_shown(form):
             response: HttpResponse = super().form_valid(form)
             events.log("password_changed", self.request, form.user)
-            return response
+            return _browsers.remember(self.request, response, form.user)
         return self.form_invalid(form)
 
     def form_invalid(self, form: Any) -> HttpResponse:
@@ -98,5 +98,5 @@ def reset_confirm(request: HttpRequest) -> HttpResponse:
             resets.set_password(key=key, user=user, password=form.cleaned_data["new_password1"])
             events.log("password_reset", request, user)
             messages.success(request, "Your password was changed. Sign in with it.")
-            return redirect("login")
+            return _browsers.remember(request, redirect("login"), user)
     return render(request, "registration/password.html", {"title": f"New password for {user}", "form": form})

@@ -1,5 +1,6 @@
 import io
 import logging
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
@@ -7,6 +8,7 @@ import pytest
 from django.core.management import call_command
 from django.db import connection
 from django.db.models import F
+from django.test import Client
 
 from core.errors import InputError
 from signin import throttle
@@ -29,8 +31,8 @@ def wait(minutes):
 
 
 def test_five_wrong_passwords_stop_even_the_right_one_for_fifteen_minutes(user):
-    for number, name in enumerate(["analyst", "ANALYST", " Analyst ", "analyſt", "ａnalyst"]):
-        fail(name, 1, REMOTE_ADDR=f"192.0.2.{number}")
+    for name in ["analyst", "ANALYST", " Analyst ", "analyſt", "ａnalyst"]:
+        fail(name, 1)
     client, response = sign_in("analyst")
     assert response.status_code == 429 and 840 < int(response["Retry-After"]) <= 900 and not is_in(client)
     assert "Too many wrong passwords for this account. Try again in 15 minutes." in text(response)
@@ -39,6 +41,55 @@ def test_five_wrong_passwords_stop_even_the_right_one_for_fifteen_minutes(user):
     assert "Try again in 1 minute." in text(sign_in("analyst")[1])
     wait(1)
     assert is_in(sign_in("analyst")[0])
+
+
+def known_browser(name="analyst", client=None):
+    client, _ = sign_in(name, client=client)
+    client.post("/sign-out/")
+    return client
+
+
+def fail_from_everywhere():
+    for number in range(4):
+        fail("analyst", 5, REMOTE_ADDR=f"192.0.2.{number}")
+    assert sign_in("analyst")[1].status_code == 429
+
+
+def test_a_stranger_blocks_only_their_own_address(user):
+    fail("analyst", 5, REMOTE_ADDR="192.0.2.1")
+    assert is_in(sign_in("analyst")[0])
+    assert sign_in("analyst", REMOTE_ADDR="192.0.2.1")[1].status_code == 429  # The owner's sign-in freed no guess.
+    command("unlock", "--address", "192.0.2.1")
+    assert is_in(sign_in("analyst", REMOTE_ADDR="192.0.2.1")[0])
+
+
+def test_strangers_never_block_a_browser_that_has_signed_in_before(user):
+    colleague = make_user().username
+    shared, colleagues = known_browser(colleague, known_browser()), known_browser(colleague)
+    fail_from_everywhere()
+    assert sign_in("analyst", client=colleagues)[1].status_code == 429
+    assert is_in(sign_in("analyst", client=shared, REMOTE_ADDR="192.0.2.1")[0])
+    assert sign_in("analyst")[1].status_code == 429
+
+
+def test_known_browsers_share_five_guesses(user):
+    one, other = known_browser(), known_browser()
+    fail("analyst", 5, client=one)
+    assert sign_in("analyst", client=other)[1].status_code == 429 and throttle.is_locked("analyst")
+    assert throttle.unlock_account("analyst") == 5 and is_in(sign_in("analyst", client=other)[0])
+
+
+def test_a_new_password_is_known_only_to_the_browser_that_set_it(user, mailing, mailoutbox):
+    earlier, own, new = known_browser(), Client(), "another long phrase"
+    own.post("/password/reset/", {"name": "analyst"})
+    link = re.search(r"/password/reset/confirm/\S+", mailoutbox[0].body)[0]
+    own.post(link, {"new_password1": new, "new_password2": new})
+    fail_from_everywhere()
+    assert sign_in("analyst", new, earlier)[1].status_code == 429
+    assert is_in(sign_in("analyst", new, own)[0])
+    own.post("/password/", {"old_password": new, "new_password1": new * 2, "new_password2": new * 2})
+    own.post("/sign-out/")
+    assert is_in(sign_in("analyst", new * 2, own)[0])
 
 
 def test_an_unknown_name_is_answered_like_a_known_one(user):
@@ -85,16 +136,17 @@ def test_the_change_form_shares_the_limit(user):
     assert user.check_password(PASSWORD)
 
 
-def test_guesses_sent_at_once_on_separate_connections_get_five_answers(transactional_db):
+@pytest.mark.parametrize(("addresses", "answers"), [(1, 5), (25, 20)])
+def test_guesses_sent_at_once_on_separate_connections_gain_no_answer(transactional_db, addresses, answers):
     def guess(number):
         try:
-            return sign_in("analyst", "wrong", REMOTE_ADDR=f"192.0.2.{number}")[1].status_code
+            return sign_in("analyst", "wrong", REMOTE_ADDR=f"192.0.2.{number % addresses}")[1].status_code
         finally:
             connection.close()
 
     make_user(username="analyst")
     with ThreadPoolExecutor(10) as pool:
-        assert sorted(pool.map(guess, range(10))) == [200] * 5 + [429] * 5
+        assert sorted(pool.map(guess, range(25))) == [200] * answers + [429] * (25 - answers)
 
 
 def test_the_log_names_events_and_never_what_was_typed(user, caplog):
