@@ -31,6 +31,7 @@ engine: setup
 
 test: engine
 	@sh scripts/system-packages.sh chromium poppler || echo "The tests that need it are skipped." >&2
+	@sh scripts/oidc-provider.sh || echo "The tests that need it are skipped." >&2
 	$(PYTEST) --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -m "$(MARKS)" $(ARGS)
 
 test-all:

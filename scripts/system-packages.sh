@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: system-packages.sh pango|chromium|poppler|venv ...
+# Usage: system-packages.sh pango|chromium|poppler|npm|venv ...
 # Installs those that are missing, where that needs no password. Otherwise prints the command and fails.
 set -eu
 cd "$(dirname "$0")/.."
@@ -12,6 +12,7 @@ present() {
     chromium) [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
         [ -d "/Applications/Google Chrome.app" ] ;;
     poppler) has pdftotext ;;
+    npm) has node && has npm ;;
     venv) python3 -c 'import ensurepip' 2>/dev/null ;;
     esac
 }

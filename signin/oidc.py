@@ -3,7 +3,7 @@
 import secrets
 from functools import cached_property
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote_plus, urlsplit
 
 import jwt
 from allauth.socialaccount.internal import jwtkit, statekit
@@ -66,6 +66,8 @@ class _Adapter(OpenIDConnectOAuth2Adapter):
         )
         if claims.get("nonce") != nonce or claims.get("azp", client_id) != client_id or not is_subject(claims["sub"]):
             raise OAuth2Error("The ID token has a wrong nonce, authorised party or subject")
+        if "xms_edov" in claims:  # Entra ID's word that the address in this token is verified.
+            claims.setdefault("email_verified", claims["xms_edov"] in (True, "1", "true", "True"))
         if not {"email", "email_verified"} <= claims.keys() and "userinfo_endpoint" in config:
             more = self._fetch_user_info(tokens["access_token"])
             if more["sub"] != claims["sub"]:
@@ -99,6 +101,8 @@ def finish(request: HttpRequest) -> tuple[dict[str, Any], str]:
     adapter, app = _Adapter(request, _NAME), _provider(request).app
     try:
         client = adapter.get_client(request, app)
+        if client.basic_auth:  # RFC 6749, section 2.3.1. The client would send both as they are.
+            client.consumer_key, client.consumer_secret = quote_plus(app.client_id), quote_plus(app.secret)
         tokens = adapter.get_access_token_data(request, app, client, state["pkce_code_verifier"])
         return adapter.claims(tokens, nonce=state["data"]), state.get("next", "")
     except _FAULTS as error:

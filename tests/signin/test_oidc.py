@@ -124,6 +124,21 @@ def test_only_a_verified_address_of_an_existing_user_links(user, provider, claim
     assert message in refusal(provider) and User.objects.count() == 2 and not Identity.objects.exists()
 
 
+@pytest.mark.parametrize("verified", [True, "1", "true"])
+def test_entra_ids_word_for_a_verified_address_links(user, provider, verified):
+    provider.claims |= {"email_verified": None, "xms_edov": verified}
+    assert is_in(come_back(provider)[0])
+
+
+@pytest.mark.parametrize(
+    "claims", [{"xms_edov": False}, {"xms_edov": "0"}, {"xms_edov": None}, {"email": None}, {"email_verified": False}]
+)
+def test_entra_id_vouches_only_for_the_address_in_its_token(user, provider, claims):
+    provider.userinfo["email"] = "analyst@example.org"
+    provider.claims |= {"email_verified": None, "xms_edov": True} | claims
+    assert "no verified e-mail address" in refusal(provider)
+
+
 def test_a_shared_address_links_nobody(user, provider):
     User.objects.filter(pk=make_user().pk).update(email="ANALYST@example.org")
     assert "Several accounts" in refusal(provider)
