@@ -3,10 +3,10 @@
 import os
 import warnings
 
-from celery import Celery
+from celery import Celery, signals
 from kombu import Exchange, Queue
 
-from riskregister import environment
+from riskregister import _expiry, environment
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "riskregister.settings")
 
@@ -29,7 +29,7 @@ _transport = (
 # Its advice, --uid, would lock the worker out of a home that belongs to root.
 warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
 
-app = Celery("riskregister")
+app = Celery("riskregister", task_cls=_expiry.Task)
 app.config_from_object("django.conf:settings", namespace="CELERY")  # the broker's address
 app.conf.update(
     task_acks_late=True,
@@ -65,5 +65,6 @@ app.conf.update(
         "sweep": {"task": "core.tasks.sweep", "schedule": SWEEP_EVERY_S, "options": {"expires": SWEEP_EVERY_S}},
     },
 )
+signals.before_task_publish.connect(_expiry.restamp)
 app.set_default()  # the current app is per thread; other threads fall back on this one
 app.autodiscover_tasks()

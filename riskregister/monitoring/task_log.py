@@ -25,7 +25,7 @@ def before_task(task: Any, task_id: str, args: list[Any], **_: Any) -> None:
 def after_task(task: Any, state: str, **_: Any) -> None:
     fields = context.get() or {}
     level = logging.DEBUG if task.name in ROUTINE and state == "SUCCESS" else logging.INFO
-    if fields and logger.isEnabledFor(level):
+    if fields and state != "IGNORED" and logger.isEnabledFor(level):  # An expired message is ignored.
         duration_ms = round(1000 * (time.monotonic() - fields["started"]), 1)
         outcome = _outcome(fields) if state == "SUCCESS" else "error"
         logger.log(level, "%s %s", task.name, outcome, extra={"outcome": outcome, "duration_ms": duration_ms})
