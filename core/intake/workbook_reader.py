@@ -1,21 +1,21 @@
-"""A program that turns a workbook on standard input into pickled rows on standard output.
+"""A program that turns a workbook into rows.
 
 It runs as a process of its own under a memory cap, because the native reader allocates a sheet's whole rectangle and
 aborts when it cannot: one stray cell in the far corner would take the web server with it. To start quickly it imports
-nothing from the project.
+nothing else from the project than `riskcalc._isolation`.
 """
 
 import contextlib
 import datetime
 import io
-import pickle
 import re
-import resource
 import sys
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
+
+from riskcalc._isolation import serve
 
 Merge = tuple[int, int, int]  # first row, last row and column, from zero
 Page = tuple[str, bool, list[list[Any]], list[Merge]]  # name, visible, rows, merged cells
@@ -153,13 +153,12 @@ def _xls_pages(data: bytes) -> Iterator[Page]:
         yield sheet.name, not sheet.visibility, [[value(cell) for cell in row] for row in sheet.get_rows()], merges
 
 
+def _pages(data: bytes, max_cells: int) -> list[Page]:
+    return list(_zipped_pages(data, max_cells) if data.startswith(b"PK") else _xls_pages(data))
+
+
 def main() -> None:
-    memory_bytes, max_cells = map(int, sys.argv[1:])
-    for limit, size in ((resource.RLIMIT_AS, memory_bytes), (resource.RLIMIT_CORE, 0)):
-        with contextlib.suppress(ValueError, OSError):  # a lower limit is in force already
-            resource.setrlimit(limit, (size, size))
-    data = sys.stdin.buffer.read()
-    pickle.dump(list(_zipped_pages(data, max_cells) if data.startswith(b"PK") else _xls_pages(data)), sys.stdout.buffer)
+    serve(_pages)
 
 
 if __name__ == "__main__":

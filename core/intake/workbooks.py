@@ -1,9 +1,6 @@
 """Read XLSX, XLS and ODS workbooks, and choose the sheet that holds the table."""
 
-import pickle
-import re
-import subprocess
-import sys
+from contextlib import closing
 from itertools import islice
 
 from core.errors import InputError
@@ -13,33 +10,23 @@ from core.intake.layout import filled_rows, find_header, frame_of_rows, is_fille
 from core.intake.sheet import ReadOptions, Sheet
 from core.intake.text import quote, squash
 from core.intake.workbook_reader import Page
+from riskcalc import _isolation
 
 _TOO_LARGE = "The workbook is too large to read. Delete stray cells far from the table, or save the sheet as CSV."
 
 
 def pages_of(data: bytes) -> list[Page]:
-    command = [
-        sys.executable,
-        "-P",
-        workbook_reader.__file__,
-        str(limits.MAX_WORKBOOK_MEMORY_BYTES),
-        str(limits.MAX_CELLS),
-    ]
     try:
-        done = subprocess.run(
-            command, input=data, capture_output=True, timeout=limits.MAX_WORKBOOK_SECONDS, check=False
-        )
-    except subprocess.TimeoutExpired:
+        with closing(_isolation.Child(workbook_reader.__file__, limits.MAX_WORKBOOK_MEMORY_BYTES)) as child:
+            pages: list[Page] = child.call(data, limits.MAX_CELLS, cpu_s=limits.MAX_WORKBOOK_SECONDS)
+    except (_isolation.OutOfTime, _isolation.OutOfMemory):
         raise InputError(_TOO_LARGE) from None
-    if b"ModuleNotFoundError" in done.stderr:
-        raise RuntimeError(done.stderr.decode(errors="replace"))
-    if done.returncode and re.search(rb"memory allocation|MemoryError|Cell limit", done.stderr):
-        raise InputError(_TOO_LARGE)
-    if done.returncode:
+    except (_isolation.Stopped, _isolation.Failed) as error:
+        if "Cell limit" in str(error):
+            raise InputError(_TOO_LARGE) from None
         raise InputError(
             "The workbook cannot be read: it is damaged, or protected by a password. Save it again as XLSX."
-        )
-    pages: list[Page] = pickle.loads(done.stdout)  # written by our own reader, from plain values
+        ) from None
     return pages
 
 

@@ -121,6 +121,10 @@ class Table(Shape):
         """Store a file's rows and fill in ``load.report``. It runs inside the load's transaction."""
         raise NotImplementedError
 
+    def _prepare(self, load: Load) -> Callable[[], None]:
+        """Slow reading that needs no database, before any lock is taken. Returns what runs in the transaction."""
+        return lambda: self.load(load)
+
 
 _registry: dict[str, Table] = {}
 T = TypeVar("T", bound=type[Table])

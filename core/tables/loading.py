@@ -45,8 +45,9 @@ def load(
     if replace and not table.replaces:
         raise InputError(f"{table.name} has no load that replaces. Retire the records that no longer apply.")
     report = LoadReport(table.name, file_name(file), dry_run)
+    store = table._prepare(Load(table, file, actor, constants or {}, options or ReadOptions(), replace, report))
     with storing([table], actor, reason or f"Loaded {report.file}", dry_run=dry_run):
-        table.load(Load(table, file, actor, constants or {}, options or ReadOptions(), replace, report))
+        store()
     return report
 
 

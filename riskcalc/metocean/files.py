@@ -43,7 +43,7 @@ class FileSource(_JoinedSource):
 
     def _open(self, file: Mapping[str, Any]) -> Reader:
         if file["format"] == "netcdf":
-            from riskcalc.metocean.netcdf.reader import VectorReader  # netCDF4 is slow to import
+            from riskcalc.metocean.netcdf.reader import VectorReader  # slow to import
 
             return VectorReader(self.resolve(file["file"]), self.variable, file["options"])
         return SeriesReader(Series.unpack(Path(self.resolve(file["file"])).read_bytes()), self.variable)

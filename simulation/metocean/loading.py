@@ -1,6 +1,6 @@
 """Loading a file of wind and current, of land polygons or of depths, under a name."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from core.intake import normalise, parse_value
 from core.tables import Incoming, Load, RecordTable, Refused
 from core.tables.columns import as_text
 from core.tables.writing import Writer
+from core.work import progress
 from riskcalc.metocean import land
 from riskcalc.metocean.climatology import tally
 from riskcalc.metocean.coverage import moment, when
@@ -65,7 +66,7 @@ def _on_disk(load: Load) -> Iterator[Path]:
         raise InputError(
             f"{load.report.file} is larger than the limit of {MAX_NETCDF_BYTES // 2**30} GB. Split it in time."
         )
-    with scratch_folder() as folder:
+    with progress.task(f"Reading {load.report.file}"), scratch_folder() as folder:
         with (path := Path(folder, "data.nc")).open("wb") as copy:
             copy.writelines(load.file.chunks(2**22))
         yield path
@@ -91,7 +92,6 @@ def _read_netcdf(load: Load, options: Options) -> tuple[Found, Found]:
                 times_s, middle = reader.scan()
                 summaries[variable] = reader.summary(load.sha256, times_s)
                 statistics[variable] = tally(*middle.known(variable), variable)
-            load.report.notes.append(f"The {variable} was read from {' and '.join(summaries[variable]['variables'])}.")
         if not summaries:
             raise InputError(_nothing_found(path, absent))
     return summaries, statistics
@@ -172,10 +172,32 @@ def _dataset(table: RecordTable, load: Load, row: Incoming) -> tuple[MetoceanDat
 
 
 def load_metocean(table: RecordTable, load: Load) -> None:
+    if starts_as_netcdf(load):
+        _prepare_metocean(table, load)()
+        return
     row, options = settings(table, load)
     dataset, changed = _dataset(table, load, row)
     with selectors.as_input_errors(f"{load.report.file}: "):
-        summaries, statistics = (_read_netcdf if starts_as_netcdf(load) else _read_series)(load, options)
+        summaries, statistics = _read_series(load, options)
+    _add_file(load, dataset, summaries, statistics, changed=changed)
+
+
+def _prepare_metocean(table: RecordTable, load: Load) -> Callable[[], None]:
+    """Read a NetCDF file, which needs no database. Returns what stores it."""
+    row, options = settings(table, load)
+    with selectors.as_input_errors(f"{load.report.file}: "):
+        summaries, statistics = _read_netcdf(load, options)
+
+    def store() -> None:
+        dataset, changed = _dataset(table, load, row)
+        for variable, summary in summaries.items():
+            load.report.notes.append(f"The {variable} was read from {' and '.join(summary['variables'])}.")
+        _add_file(load, dataset, summaries, statistics, changed=changed)
+
+    return store
+
+
+def _add_file(load: Load, dataset: MetoceanDataset, summaries: Found, statistics: Found, *, changed: bool) -> None:
     others = dataset.files.filter(retired=False).exclude(sha256=load.sha256)
     for other in others:
         for variable, summary in summaries.items():
@@ -215,6 +237,11 @@ def load_coastline(table: RecordTable, load: Load) -> None:
 
 
 def load_depth(table: RecordTable, load: Load) -> None:
+    _prepare_depth(table, load)()
+
+
+def _prepare_depth(table: RecordTable, load: Load) -> Callable[[], None]:
+    """Read the grid, which needs no database. Returns what stores it."""
     from riskcalc.metocean.netcdf import depth
 
     row, options = settings(table, load)
@@ -225,4 +252,4 @@ def load_depth(table: RecordTable, load: Load) -> None:
     load.report.notes += found["notices"]
     row.extra = {"checksum": load.sha256, "options": found["options"], "deepest_m": found["deepest_m"]}
     row.extra |= dict(zip(EDGES, found["bounds"], strict=True))
-    table.store(load, [row])
+    return lambda: table.store(load, [row])

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 from django.db.models import Case, Count, Exists, Max, Min, OuterRef, Q, QuerySet, Value, When
@@ -131,6 +131,9 @@ class Metocean(FileTable):
     def load_data(self, load: Load) -> None:
         loading.load_metocean(self, load)
 
+    def _prepare(self, load: Load) -> Callable[[], None]:
+        return loading._prepare_metocean(self, load) if loading.starts_as_netcdf(load) else super()._prepare(load)
+
 
 @register
 class Files(RecordTable):
@@ -262,3 +265,6 @@ class DepthGrids(LayerTable):
 
     def load_data(self, load: Load) -> None:
         loading.load_depth(self, load)
+
+    def _prepare(self, load: Load) -> Callable[[], None]:
+        return loading._prepare_depth(self, load) if loading.starts_as_netcdf(load) else super()._prepare(load)

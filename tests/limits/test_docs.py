@@ -13,7 +13,7 @@ from installations.workbook.reading import MAX_SHEETS
 from reports.bundle import archive
 from reports.review import services as review
 from riskcalc.drift import inputs, response_plan
-from riskcalc.metocean.netcdf import grids, opening, reader, resampling
+from riskcalc.metocean.netcdf import _dataset, grids, opening, reader, resampling
 from riskcalc.networks import elimination, formats, model
 from riskcalc.networks.formats import tokens, xmltree
 from riskcalc.oils import distillation
@@ -57,6 +57,8 @@ ENFORCED = [
     [resampling.MAX_NODES_READ, grids.MAX_CURVED_NODES],
     [opening.MAX_CHUNK_BYTES],
     [reader.MAX_VALUES_A_BYTE],
+    [_dataset.MAX_MEMORY_BYTES],
+    [_dataset.LEAST_S, _dataset.MOST_HEADER_S],
     [formats.MAX_FILE_BYTES, tokens.MAX_TOKENS],
     [model.MAX_NODES, model.MAX_STATES, model.MAX_PARENTS],
     [model.MAX_TABLE_ENTRIES],

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from riskcalc.metocean.fields import DEGREE_M, MetoceanError
-from riskcalc.metocean.netcdf.opening import MAX_AXIS, attribute, metres, numbers
+from riskcalc.metocean.netcdf.opening import MAX_AXIS, _without_warnings, attribute, metres, numbers
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -257,9 +257,10 @@ def _projected(dataset: Any, variable: Any) -> tuple[Floats, Floats, tuple[str, 
     # Only CF's own parameters: a PROJ string or WKT can name files on the server.
     given = {key: mapping.getncattr(key) for key in mapping.ncattrs() if key not in ("crs_wkt", "spatial_ref")}
     try:
-        crs = pyproj.CRS.from_cf(given)
-        base = crs.source_crs if crs.is_derived else crs.geodetic_crs
-        transformer = pyproj.Transformer.from_crs(crs, base, always_xy=True)
+        with _without_warnings():
+            crs = pyproj.CRS.from_cf(given)
+            base = crs.source_crs if crs.is_derived else crs.geodetic_crs
+            transformer = pyproj.Transformer.from_crs(crs, base, always_xy=True)
     except (pyproj.exceptions.ProjError, KeyError, ValueError):
         name = given.get("grid_mapping_name", mapping.name)
         raise MetoceanError(

@@ -14,11 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from riskcalc.metocean.fields import MetoceanError
+from riskcalc.metocean.netcdf._dataset import Dataset
 
 MAX_AXIS = 5_000_000
 MAX_WHOLE_VALUES = 12_000_000  # Of a variable that is read at once, such as the positions of a curved grid.
 MAX_CHUNK_BYTES = 512 * 2**20  # The library unpacks a whole chunk to give one value of it.
-_LOCK = threading.RLock()  # The NetCDF library may not be used by two threads at once.
+_WARNINGS_LOCK = threading.RLock()  # The filters belong to the whole process.
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 _METRES = {"m": 1.0, "meter": 1.0, "metre": 1.0, "cm": 0.01, "centimeter": 0.01, "centimetre": 0.01, "km": 1e3}
 _METRES |= {"kilometer": 1e3, "kilometre": 1e3, "ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "fathom": 1.8288}
@@ -31,8 +32,8 @@ def is_netcdf(start: bytes) -> bool:
 
 @contextmanager
 def reading() -> Iterator[None]:
-    """Holds the library, and turns its errors into ours."""
-    with _LOCK, warnings.catch_warnings(action="ignore"):
+    """Turns the library's errors into ours."""
+    with np.errstate(all="ignore"):
         try:
             yield
         except MetoceanError:
@@ -44,14 +45,20 @@ def reading() -> Iterator[None]:
             ) from error
 
 
-def open_dataset(path: Path | str) -> Any:
-    import netCDF4
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """Read no values inside it: other threads would wait for a damaged file."""
+    with _WARNINGS_LOCK, warnings.catch_warnings(action="ignore"):
+        yield
 
+
+def open_dataset(path: Path | str) -> Any:
+    """Its variables, dimensions and attributes are read as those of a `netCDF4.Dataset`, through a child process."""
     path = Path(path).resolve()  # The library would take a name such as "https://..." for an address.
     if not path.is_file():
         raise MetoceanError(f"There is no file {path.name}.")
     with reading():
-        dataset = netCDF4.Dataset(path)
+        dataset = Dataset(path)
         # NetCDF 3 reads zeros past the end of a file that was cut short: a false calm.
         if dataset.file_format.startswith("NETCDF3") and path.stat().st_size < _least_bytes(dataset):
             dataset.close()
@@ -144,12 +151,13 @@ def _seconds(axis: Any) -> NDArray[np.float64]:
         return (whole - epoch).total_seconds()
 
     try:
-        if calendar in ("noleap", "365_day"):
-            values[known] = [real(date) for date in cftime.num2date(values[known], units, calendar)]
-        else:
-            least, most = values[known].min(), values[known].max()
-            first, last = map(real, cftime.num2date([least, most], units, calendar))
-            values = first + (values - least) * ((last - first) / (most - least) if most > least else 0)
+        with _without_warnings():
+            if calendar in ("noleap", "365_day"):
+                values[known] = [real(date) for date in cftime.num2date(values[known], units, calendar)]
+            else:
+                least, most = values[known].min(), values[known].max()
+                first, last = map(real, cftime.num2date([least, most], units, calendar))
+                values = first + (values - least) * ((last - first) / (most - least) if most > least else 0)
     except (ValueError, OverflowError) as error:
         raise MetoceanError(f'The times cannot be read with the units "{units}": {error}.') from None
     return values.round()

@@ -1,5 +1,6 @@
 """The wind or the current of one NetCDF file."""
 
+import threading
 from collections import OrderedDict
 from collections.abc import Hashable, Mapping
 from pathlib import Path
@@ -34,13 +35,22 @@ class _Recent:
         self.blocks: OrderedDict[Hashable, NDArray[np.float32]] = OrderedDict()
         self.bytes = 0
 
+    def get(self, key: Hashable) -> NDArray[np.float32] | None:
+        with _caches_lock:
+            if key in self.blocks:
+                self.blocks.move_to_end(key)
+            return self.blocks.get(key)
+
     def add(self, key: Hashable, block: NDArray[np.float32]) -> None:
-        self.blocks[key] = block
-        self.bytes += block.nbytes
-        while self.bytes > CACHE_BYTES and len(self.blocks) > 1:
-            self.bytes -= self.blocks.popitem(last=False)[1].nbytes
+        with _caches_lock:
+            if key not in self.blocks:  # Another thread may have read it meanwhile.
+                self.blocks[key] = block
+                self.bytes += block.nbytes
+            while self.bytes > CACHE_BYTES and len(self.blocks) > 1:
+                self.bytes -= self.blocks.popitem(last=False)[1].nbytes
 
 
+_caches_lock = threading.Lock()  # Never held while a file is read.
 _recent = _Recent()
 _resamplers: OrderedDict[Hashable, Resampler] = OrderedDict()
 
@@ -140,22 +150,25 @@ class VectorReader:
         result = np.full((len(steps), lattice.ny, lattice.nx, 2), np.nan, np.float32)
         with reading():
             key = (self.grid.checksum, self.rotate, lattice)
-            if key not in _resamplers:
-                _resamplers[key] = Resampler(self.grid, lattice, rotate=self.rotate)
-                if len(_resamplers) > 8:
-                    _resamplers.popitem(last=False)
-            resample = _resamplers[key]
+            with _caches_lock:
+                if key not in _resamplers:
+                    _resamplers[key] = Resampler(self.grid, lattice, rotate=self.rotate)
+                    if len(_resamplers) > 8:
+                        _resamplers.popitem(last=False)
+                resample = _resamplers[key]
             if not resample.inside.any():
                 return result
             nodes = max(len(resample.rows) * len(resample.columns), lattice.nx * lattice.ny)
             size = min(max(_BLOCK_NODES // nodes, 1), _BLOCK_STEPS)
             for block in np.unique(steps // size).tolist():
-                if (name := (self._key, lattice, block)) not in _recent.blocks:
+                name = (self._key, lattice, block)
+                values = _recent.get(name)
+                if values is None:
                     places = self.places[block * size : (block + 1) * size]
-                    _recent.add(name, resample(self._native(places, resample.rows, resample.columns)))
-                _recent.blocks.move_to_end(name)
+                    values = resample(self._native(places, resample.rows, resample.columns))
+                    _recent.add(name, values)
                 wanted = steps // size == block
-                result[wanted] = _recent.blocks[name][steps[wanted] % size]
+                result[wanted] = values[steps[wanted] % size]
         return result
 
     def summary(self, file: str, times_s: NDArray[np.float64] | None = None) -> dict[str, Any]:
