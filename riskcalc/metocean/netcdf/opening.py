@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from riskcalc.metocean.fields import MetoceanError
+from riskcalc.metocean.netcdf._classic import is_cut_short
 from riskcalc.metocean.netcdf._dataset import Dataset
 
 MAX_AXIS = 5_000_000
@@ -57,29 +58,13 @@ def open_dataset(path: Path | str) -> Any:
     path = Path(path).resolve()  # The library would take a name such as "https://..." for an address.
     if not path.is_file():
         raise MetoceanError(f"There is no file {path.name}.")
-    with reading():
+    with reading(), path.open("rb") as file:
         dataset = Dataset(path)
         # NetCDF 3 reads zeros past the end of a file that was cut short: a false calm.
-        if dataset.file_format.startswith("NETCDF3") and path.stat().st_size < _least_bytes(dataset):
+        if dataset.file_format.startswith("NETCDF3") and is_cut_short(file):
             dataset.close()
             raise MetoceanError("The NetCDF file is incomplete: it is shorter than its header says. Download it again.")
     return dataset
-
-
-def _least_bytes(dataset: Any) -> int:
-    """The data of a NetCDF 3 file, and its header as far as that can be counted without the padding."""
-
-    def attributes(holder: Any) -> int:
-        values = ((name, holder.getncattr(name)) for name in holder.ncattrs())
-        return sum(
-            12 + len(name) + (len(each) if isinstance(each, str | bytes) else each.nbytes) for name, each in values
-        )
-
-    header = 32 + attributes(dataset) + sum(8 + len(name) for name in dataset.dimensions)
-    return header + sum(
-        28 + len(name) + 4 * each.ndim + attributes(each) + int(each.size) * each.dtype.itemsize
-        for name, each in dataset.variables.items()
-    )
 
 
 def attribute(variable: Any, name: str) -> str:

@@ -1,8 +1,10 @@
+import netCDF4
 import numpy as np
 import pyproj
 import pytest
 
 from riskcalc.metocean import Box, MetoceanError, NotCovered, files, open_netcdf, source
+from riskcalc.metocean.netcdf.opening import open_dataset
 from tests.riskcalc.metocean.support import HOUR, HOURS, T0, grid, write
 
 BOX = Box(0, 58, 5, 62)
@@ -193,6 +195,28 @@ def test_packed_values_in_netcdf_3_and_a_file_cut_short(tmp_path):
     (short := tmp_path / "short.nc").write_bytes(path.read_bytes()[:-300])
     with pytest.raises(MetoceanError, match="incomplete"):
         open_netcdf(short, "current")
+
+
+@pytest.mark.parametrize("file_format", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA"])
+@pytest.mark.parametrize(("times", "names"), [(5, "uv"), (None, "uv"), (None, "u")])
+def test_netcdf_3_is_refused_if_one_byte_of_a_value_is_missing(tmp_path, file_format, times, names):
+    with netCDF4.Dataset(path := tmp_path / "whole.nc", "w", format=file_format) as file:
+        file.history = "Long, and then removed, which leaves room after the header. " * 9
+        file.createDimension("time", times)
+        file.createDimension("x", 3)
+        file.createVariable("x", "f8", ("x",)).setncatts({"units": "på", "range": np.int16([1, 2, 3])})
+        for name in names:
+            file.createVariable(name, "i2", ("time", "x"))[:] = np.full((5, 3), 0x4142)
+        del file.history
+    data = path.read_bytes()
+    end = data.rindex(b"AB") + 2
+    (path := tmp_path / "unpadded.nc").write_bytes(data[:end])
+    with open_dataset(path) as dataset:
+        assert dataset[names[-1]][4, 2] == 0x4142
+    for missing in (1, 100):
+        (path := tmp_path / f"{missing}.nc").write_bytes(data[: end - missing])
+        with pytest.raises(MetoceanError, match="incomplete"):
+            open_dataset(path)
 
 
 @pytest.mark.parametrize(
