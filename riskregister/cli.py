@@ -38,7 +38,13 @@ def _run(arguments: list[str]) -> None:
             raise
         from core.text import printable  # only now is `core` sure to be ours
 
-        _fail(printable(f"Error: {error}"), 1)
+        _fail(printable(f"Error: {_in_words(error)}"), 1)
+
+
+def _in_words(error: Exception) -> str:
+    if not isinstance(error, OSError) or not error.strerror:
+        return str(error)
+    return f"Cannot use {error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
 
 
 def _fail(message: str, status: int) -> NoReturn:

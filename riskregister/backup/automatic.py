@@ -19,8 +19,10 @@ def folder() -> Path:
 def take(kind: str, say: Callable[[str], None]) -> Path:
     from riskregister.backup.writing import back_up  # Slow to import, and most commands never get here.
 
-    Home(settings.RISKREGISTER_HOME).create()
-    folder().mkdir(mode=0o700, exist_ok=True)
+    home = Home(settings.RISKREGISTER_HOME)
+    home.create()
+    with home._writing():
+        folder().mkdir(mode=0o700, exist_ok=True)
     path = folder() / f"{kind}-{datetime.now(UTC):%Y%m%dT%H%M%S.%fZ}.zip"
     back_up(path, say)
     return path

@@ -1,5 +1,6 @@
 """The folder that holds a register's state, and the short folder that holds its sockets."""
 
+import errno
 import fcntl
 import hashlib
 import os
@@ -43,19 +44,26 @@ class Home:
         digest = hashlib.sha256(os.fsencode(self.path)).hexdigest()[:12]
         return Path(f"/tmp/riskregister-{os.geteuid()}-{digest}")
 
-    def create(self) -> None:
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
         try:
+            yield
+        except OSError as error:
+            causes = {errno.EEXIST: "it is not a folder", errno.EROFS: "its disk is read-only"}
+            cause = causes.get(error.errno or 0, error.strerror)
+            advice = "Set RISKREGISTER_HOME to a folder of your own."
+            if os.path.isdir(self.services):  # Another folder would be another, empty register.
+                advice = "Even a command that only reads must be able to write there."
+            raise ServiceError(f"Cannot keep the register in {self.path}: {cause}. {advice}") from None
+
+    def create(self) -> None:
+        with self._writing():
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
             if not self.services.exists():
                 # A folder that holds other things keeps its mode: the key and the data are private in themselves.
                 if self.path.stat().st_uid == os.geteuid() and not any(self.path.iterdir()):
                     self.path.chmod(0o700)
                 self.services.mkdir(mode=0o700, exist_ok=True)
-        except OSError as error:
-            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-            raise ServiceError(
-                f"Cannot keep the register in {self.path}: {cause}. Set RISKREGISTER_HOME to a folder of your own."
-            ) from None
         if self.services.stat().st_uid != os.geteuid():
             raise ServiceError(
                 f"The register in {self.path} belongs to another user. "
@@ -79,7 +87,9 @@ class Home:
     def lock(self, name: str) -> Iterator[None]:
         """Wait until no other process holds the lock of this name. The system releases it if its holder dies."""
         self.create()
-        with (self.services / f"{name}.lock").open("a") as file:
+        with self._writing():
+            file = (self.services / f"{name}.lock").open("a")
+        with file:
             fcntl.flock(file, fcntl.LOCK_EX)
             yield
 
@@ -87,7 +97,7 @@ class Home:
         """The key that signs sessions, generated on first use."""
         file = self.path / "secret-key"
         if not file.exists():
-            with self.lock("secret-key"):
+            with self.lock("secret-key"), self._writing():
                 if not file.exists():
                     with tempfile.NamedTemporaryFile("w", dir=self.services, delete=False) as draft:  # mode 0600
                         draft.write(secrets.token_urlsafe(50))

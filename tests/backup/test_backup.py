@@ -3,15 +3,18 @@
 import hashlib
 import io
 import json
+import os
 import random
 import stat
+import subprocess
+import sys
 import zipfile
 
 import pytest
 
 from core.db import fetch
 from core.errors import InputError
-from riskregister.backup import copying, schema
+from riskregister.backup import copying, files, schema
 from riskregister.backup.reading import Backup
 from riskregister.backup.writing import back_up
 from tests.backup.support import give_keys, repacked
@@ -58,6 +61,28 @@ def test_a_failed_backup_leaves_the_earlier_one_and_no_draft(register, saved, tm
         back_up(path, print)
     assert list(folder.iterdir()) == [path]
     assert path.read_bytes() == saved.read_bytes()
+
+
+@pytest.mark.skipif(not hasattr(os, "O_TMPFILE"), reason="Only Linux has files without a name.")
+def test_a_killed_writer_leaves_nothing(tmp_path):
+    program = (
+        "import os, pathlib, sys; from riskregister.backup.files import private_file\n"
+        "with private_file(pathlib.Path(sys.argv[1])) as file: file.write(bytes(10**6)); os.kill(os.getpid(), 9)"
+    )
+    assert subprocess.run([sys.executable, "-c", program, tmp_path / "register.zip"]).returncode == -9
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_without_nameless_files_the_next_writer_clears_up(tmp_path, monkeypatch):
+    monkeypatch.delattr(os, "O_TMPFILE", raising=False)
+    (killed := tmp_path / ".riskregister-empty.partial").touch()
+    os.utime(killed, (0, 0))
+    with files.private_file(tmp_path / "a") as first:
+        first.write(b"a" * 10**5)
+        with files.private_file(tmp_path / "b") as second:  # It leaves the live draft alone.
+            second.write(b"b")
+    assert {path.name: path.stat().st_size for path in tmp_path.iterdir()} == {"a": 10**5, "b": 1}
+    assert stat.S_IMODE((tmp_path / "a").stat().st_mode) == 0o600
 
 
 def test_only_a_backup_is_replaced_and_what_is_left_out_is_named(register, home, tmp_path, monkeypatch):

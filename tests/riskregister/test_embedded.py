@@ -1,5 +1,6 @@
 """The embedded servers, each test on a home of its own."""
 
+import errno
 import os
 import shutil
 import signal
@@ -7,6 +8,7 @@ import stat
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import psutil
 import pytest
@@ -166,3 +168,16 @@ def test_a_home_that_is_a_file_is_refused(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(ServiceError, match="not a folder"):
         Home(tmp_path / "file").create()
+
+
+@pytest.mark.parametrize(("number", "cause"), [(errno.EROFS, "its disk is read-only"), (errno.EACCES, "Permission")])
+def test_a_home_that_became_read_only_is_named(tmp_path, monkeypatch, number, cause):
+    (home := Home(tmp_path)).create()
+
+    def refuse(path, *_):  # File modes do not bind root, who may run the tests.
+        raise OSError(number, os.strerror(number), str(path))
+
+    monkeypatch.setattr(Path, "open", refuse)
+    for action in (Postgres(home).start, home.secret_key):
+        with pytest.raises(ServiceError, match=f"Cannot keep the register in {tmp_path}: {cause}.*able to write"):
+            action()
