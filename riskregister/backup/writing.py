@@ -3,7 +3,7 @@
 import os
 import zipfile
 from collections.abc import Callable, Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import UTC
 from pathlib import Path
 from typing import IO, Any
@@ -13,7 +13,7 @@ from django.db import ProgrammingError
 from core.db import fetch, snapshot
 from core.errors import InputError
 from riskregister import __version__
-from riskregister.backup import copying, files, keys, manifest, schema
+from riskregister.backup import _encryption, copying, files, keys, manifest, schema
 from riskregister.backup.manifest import Manifest
 
 # Sessions and reset links are credentials, and one that was ended after the backup must not come back with a restore.
@@ -23,18 +23,25 @@ WITHOUT_ROWS = {"django_session", "signin_cacheentry", "core_backgroundjob"}
 Say = Callable[[str], None]
 
 
-def back_up(path: Path, say: Say) -> Manifest:
+def back_up(path: Path, say: Say, *, passphrase: bytes | None = None) -> Manifest:
     """The file appears, or replaces an earlier backup, only once it is complete and on disk."""
     try:
-        _check_place(path)
+        _check_place(path, passphrase)
         with files.private_file(path.resolve()) as file:
-            return write(file, say)
+            return write(file, say, passphrase=passphrase)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
-def write(out: IO[bytes], say: Say) -> Manifest:
-    """Everything as of one moment. Writers go on meanwhile."""
+def write(out: IO[bytes], say: Say, *, passphrase: bytes | None = None) -> Manifest:
+    """Everything as of one moment. Writers go on meanwhile. With a passphrase, it is encrypted."""
+    if passphrase is None:
+        return _write_archive(out, say)
+    with _encryption.encrypting(out, passphrase) as plain:
+        return _write_archive(plain, say)
+
+
+def _write_archive(out: IO[bytes], say: Say) -> Manifest:
     with schema.turn(), snapshot():
         copying.fix_settings()
         state = schema.SchemaState.read()
@@ -137,18 +144,30 @@ def _save(
     return tally
 
 
-def _check_place(path: Path) -> None:
+def _check_place(path: Path, passphrase: bytes | None) -> None:
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"Cannot write {path}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}.")
-    if path.exists() and not (path.is_file() and _is_empty_or_backup(path)):
+    if path.exists() and not (path.is_file() and _is_empty_or_backup(path, passphrase)):
         raise InputError(f"{path} exists and is no backup, so it is not replaced. Choose another name.")
 
 
-def _is_empty_or_backup(path: Path) -> bool:
+def _is_empty_or_backup(path: Path, passphrase: bytes | None) -> bool:
     if not os.path.getsize(path):
         return True
+    with path.open("rb") as file:
+        if not _encryption.is_encrypted(file):
+            return _is_backup(file)
+        if passphrase is not None:
+            with suppress(InputError):
+                return _is_backup(_encryption.decrypted(file, path.name, passphrase))
+    raise InputError(
+        f"{path} is encrypted, and only a backup under the same passphrase replaces it. Choose another name."
+    )
+
+
+def _is_backup(file: IO[bytes]) -> bool:
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(file) as archive:
             return manifest.table_member(schema.MIGRATIONS_TABLE) in archive.namelist()
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         return False

@@ -30,7 +30,8 @@ def restore_from(path, **options):
 
 
 def assert_same(source, restored):
-    assert [each for each in comparing.differences(source, restored) if not each.startswith(BY_DESIGN)] == []
+    found = [each for each in comparing.differences(source, restored) if not each.startswith(BY_DESIGN)]
+    assert found == [], found
 
 
 def repacked(source, target, edit):

@@ -4,6 +4,7 @@ import os
 import stat
 import subprocess
 import threading
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
@@ -52,6 +53,24 @@ def test_an_old_backup_ends_as_its_upgraded_register_would(old_register, home, t
         assert not restored.tables["django_session"]
     assert keys_in(tmp_path / "new") == ["old signing", "old secret"]
     assert stat.S_IMODE((tmp_path / "new/signing-key.pem").stat().st_mode) == 0o600
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("release", databases.RELEASES[1:], ids=lambda folder: folder.name)  # 0.1.0 had no backups.
+def test_the_backup_that_a_release_wrote_restores_whole(server, release, tmp_path):
+    dumped = comparing.read(databases.released(release))  # The same register, by pg_dump.
+    seals = dumped.tables["core_auditseal"]
+    for left_out in ("core_ratecounter", "signin_cacheentry"):  # Request counters and reset links, as the manual says.
+        dumped.tables[left_out].clear()
+    with databases.copy_of("template0", tmp_path) as name:
+        restore_from(release / "backup.zip")
+        restored = comparing.read(name)
+        assert_same(dumped, restored)
+        assert restored.definitions == comparing.read(databases.upgraded(release)).definitions
+        assert verify(anchors=[seals[str(len(seals))]["hash"][2:]], more=lost_files()).findings == []
+    with zipfile.ZipFile(release / "backup.zip") as archive:
+        for key in ("signing-key.pem", "secret-key"):
+            assert (tmp_path / key).read_bytes() == archive.read(f"keys/{key}")
 
 
 def test_a_backup_among_writers_shows_one_moment(register, quick_tables, tmp_path, monkeypatch):

@@ -12,6 +12,7 @@ from django.conf import settings
 from core.errors import InputError, cannot_read
 from core.management import base
 from riskregister import startup
+from riskregister.backup import _passphrase
 from riskregister.embedded.presence import Presence
 
 
@@ -29,13 +30,18 @@ class Command(base.Command):
         parser.add_argument("--overwrite", action="store_true", help="replace a register that holds data")
         parser.add_argument("--keys", choices=["keep", "replace"], help="for keys that differ from the backup's")
         parser.add_argument("--no-safety-copy", action="store_true", help="do not first back up what is overwritten")
+        _passphrase.add_argument(parser)
 
     def handle(self, *args: Any, file: str, **options: Any) -> None:
+        from riskregister.backup import _encryption
         from riskregister.backup.reading import Backup
         from riskregister.backup.restoring import restore
 
         with _opened(file) as stream:
-            backup = Backup(stream, "standard input" if file == "-" else file)
+            name, plain = "standard input" if file == "-" else file, stream
+            if _encryption.is_encrypted(stream):
+                plain = _encryption.decrypted(stream, name, _passphrase.existing(options.get("passphrase_file")))
+            backup = Backup(plain, name)
             summary, head = backup.manifest.summary, backup.manifest.audit_head
             if options["check"]:
                 self.stdout.write(f"The backup is whole: {summary}, audit head {head}")
