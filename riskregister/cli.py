@@ -1,5 +1,7 @@
 """The `riskregister` command: turns every failure that a user can mend into one message."""
 
+import codecs
+import io
 import os
 import signal
 import sys
@@ -15,8 +17,21 @@ def main() -> None:
     if arguments in (["--version"], ["version"]):
         print(f"riskregister {__version__}")
         return
+    _allow_any_name()
     with InstalledOnly(has_own_settings=any(each.startswith("--settings") for each in arguments)):
         _run(arguments)
+
+
+def _allow_any_name() -> None:
+    """An ASCII locale means that none was chosen, as under cron. Names and paths are then taken as UTF-8."""
+    is_own_process = os.path.basename(sys.argv[0].removesuffix("/__main__.py")) == "riskregister"
+    if sys.getfilesystemencoding() == "ascii" and is_own_process and os.environ.get("PYTHONUTF8") != "1":
+        # Python has decoded the arguments already, and cannot change how it encodes paths.
+        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {"PYTHONUTF8": "1"})
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_ascii = codecs.lookup(stream.encoding).name == "ascii"
+            stream.reconfigure(encoding="utf-8" if is_ascii else stream.encoding, errors="backslashreplace")
 
 
 def _run(arguments: list[str]) -> None:

@@ -128,3 +128,22 @@ def test_an_early_end_gives_no_traceback(cli, number):
         process.stdout.close()
         assert len(process.stderr.read().splitlines()) == 1
     assert process.returncode in (128 + number, -number)  # a shell shows both alike
+
+
+ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("variables", "expected"),
+    [
+        (ASCII_LOCALE, "Skjærø Ł".encode()),
+        ({"PYTHONIOENCODING": "ascii"}, "Skjærø Ł".encode()),
+        ({"PYTHONIOENCODING": "latin-1"}, b"Skj\xe6r\xf8 \\u0141"),
+    ],
+)
+def test_any_name_can_be_given_and_printed_in_any_locale(cli, tmp_path, variables, expected):
+    (file := tmp_path / "Skjærø.txt").write_text("Skjærø Ł", encoding="utf-8")
+    code = f"print(open({str(file)!r}).read())"
+    result = cli("shell", "--no-imports", "-c", code, env=variables, text=False)
+    assert (result.returncode, result.stdout.strip()) == (0, expected), result.stderr
