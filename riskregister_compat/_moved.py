@@ -97,6 +97,7 @@ MODULES: dict[str, str] = {
 # By module, the names that have left it: "module", or "module:name" for one that was renamed.
 # "Class.member" is a renamed method or field.
 NAMES: dict[str, dict[str, str]] = {
+    "api.v1.listing": {"PIECE_BYTES": "core.tables.exports:_PIECE_BYTES"},
     "barriers.incidents.leaks": {"LOG": "barriers.register.selectors"},
     "barriers.networks.loading": {"load_evidence": "barriers.networks.evidence_loading"},
     "controls.costs.tables": {

@@ -1,12 +1,9 @@
 """Reading many rows: a page at a time, or as a file."""
 
-import itertools
 import json
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import partial
-from tempfile import SpooledTemporaryFile
 from typing import Annotated, Any, Literal
 
 import ninja
@@ -30,7 +27,6 @@ from core.tables.query import MOST_READ
 
 router = Router(tags=["Rows"])
 MAX_HEADER_CHARACTERS = 2000
-PIECE_BYTES = 2**20
 OWN = ("q", "sort", "retired", "fresh")
 
 Search = Annotated[str, ninja.Query(max_length=200, description="Found in any text column.")]
@@ -180,31 +176,15 @@ def export_rows(
 
     with _reading(declared):
         # The headers vouch for the results, so both must come from one snapshot, which cannot outlast this view.
-        held = _spooled(pieces()) if isinstance(declared, ResultTable) else None
+        held = exports._spooled(pieces()) if isinstance(declared, ResultTable) else None
         is_fresh, notices = _standing(request, declared, query, insist=fresh)
-    stream = held or pieces()
-    first = next(stream, b"")  # A refusal comes now, while it can still have a status.
-    response = StreamingHttpResponse(itertools.chain([first], stream), content_type=exports.FORMATS[format])
+    stream = held or exports._past_refusals(pieces(), format)  # A refusal comes now, while it can still have a status.
+    response = StreamingHttpResponse(stream, content_type=exports.FORMATS[format])
     response["Content-Disposition"] = str(content_disposition_header(True, f"{declared.name}.{format}"))
     response["Notices"] = _header(notices)
     if is_fresh is not None:
         response["Results-Fresh"] = json.dumps(is_fresh)
     return response
-
-
-def _spooled(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """Takes all the pieces at once, to disk if they are many, and gives them out again."""
-
-    def replay() -> Iterator[bytes]:
-        with SpooledTemporaryFile(8 * PIECE_BYTES) as file:
-            for piece in pieces:
-                file.write(piece)
-            file.seek(0)
-            yield b""
-            yield from iter(partial(file.read, PIECE_BYTES), b"")
-
-    next(replayed := replay())
-    return replayed
 
 
 def _header(notices: list[str]) -> str:

@@ -9,7 +9,9 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import chain, islice
+from tempfile import SpooledTemporaryFile
 from typing import Any, BinaryIO
 from xml.sax.saxutils import escape
 
@@ -29,6 +31,7 @@ FORMATS: dict[str, str] = {
 Rows = Iterable[Mapping[str, object]]
 Value = str | int | float | dt.date | None
 _BATCH_ROWS = 2_000
+_PIECE_BYTES = 2**20
 
 
 def _value(cell: object) -> Value:
@@ -99,6 +102,7 @@ def _geojson(columns: Sequence[Column], rows: Rows) -> Iterator[bytes]:
 
 # XLSX is written here because openpyxl and XlsxWriter round floats to 16 digits, and neither can stream its output.
 _XLSX_ROWS, _XLSX_CELL_CHARS = 1_048_576, 32_767
+_XLSX_SHEET_BYTES = 2**31 - 1  # More would take ZIP64, which has to be chosen before the first row.
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _OFFICE = f"{_SCHEMAS}/officeDocument/2006/relationships"
@@ -230,8 +234,12 @@ def iter_workbook(sheets: Sequence[tuple[str, Sequence[str | Column], Rows]]) ->
                 part.write(xml.encode())
         for place, (_, columns, rows) in enumerate(sheets, 1):
             with archive.open(f"xl/worksheets/sheet{place}.xml", "w") as sheet:
+                size = 0
                 for number, xml in enumerate(_xlsx_sheet(columns, rows), 1):
-                    sheet.write(xml.encode())
+                    data = xml.encode()
+                    if (size := size + len(data)) > _XLSX_SHEET_BYTES:
+                        raise InputError("A workbook's sheet holds at most 2 GB. Export as csv, or filter.")
+                    sheet.write(data)
                     if number % _BATCH_ROWS == 0:
                         yield pipe.take()
     yield pipe.take()
@@ -252,6 +260,28 @@ def iter_bytes(columns: Sequence[Column], rows: Rows, format: str, *, title: str
     raise InputError(f"{quote(format)} is not an export format. Use {', '.join(FORMATS)}.")
 
 
+def _spooled(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Takes all the pieces at once, to disk if they are many, and gives them out again."""
+
+    def replay() -> Iterator[bytes]:
+        with SpooledTemporaryFile(8 * _PIECE_BYTES) as file:
+            for piece in pieces:
+                file.write(piece)
+            file.seek(0)
+            yield b""
+            yield from iter(partial(file.read, _PIECE_BYTES), b"")
+
+    next(replayed := replay())
+    return replayed
+
+
+def _past_refusals(pieces: Iterator[bytes], format: str) -> Iterator[bytes]:
+    """The same pieces, once none can be refused any more. Any row may pass a workbook's limits, so it is made whole."""
+    if format == "xlsx":
+        return _spooled(pieces)
+    return chain([next(pieces, b"")], pieces)
+
+
 def write_rows(columns: Sequence[Column], rows: Rows, format: str, out: BinaryIO, *, title: str = "") -> None:
-    for piece in iter_bytes(columns, rows, format, title=title):
+    for piece in _past_refusals(iter_bytes(columns, rows, format, title=title), format):
         out.write(piece)

@@ -1,6 +1,5 @@
 """A table's list, its export, its reference and its blank template."""
 
-import itertools
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
@@ -145,9 +144,9 @@ def _check_format(format: str) -> None:
 
 def _download(table: Table, columns: Sequence[Column], rows: Iterable[Row], format: str, name: str) -> HttpResponseBase:
     _check_format(format)
-    chunks = iter(exports.iter_bytes(columns, rows, format, title=table.name))
-    first = next(chunks, b"")  # A refusal comes now, while it can still become a message.
-    response = StreamingHttpResponse(itertools.chain([first], chunks), content_type=exports.FORMATS[format])
+    # A refusal comes now, while it can still become a message.
+    chunks = exports._past_refusals(exports.iter_bytes(columns, rows, format, title=table.name), format)
+    response = StreamingHttpResponse(chunks, content_type=exports.FORMATS[format])
     response["Content-Disposition"] = content_disposition_header(True, f"{name}.{format}") or ""
     return response
 

@@ -62,6 +62,14 @@ def test_an_export_computes_first(desk, editor):
     assert response["Results-Fresh"] == "true"
 
 
+def test_a_workbook_that_meets_a_limit_late_is_refused_with_a_status(editor, monkeypatch):
+    monkeypatch.setattr("core.tables.exports._BATCH_ROWS", 1)
+    monkeypatch.setattr("core.tables.exports._XLSX_ROWS", 2)
+    response = editor.get("tables/oils/export", format="xlsx")
+    assert 400 <= response.status_code < 500
+    assert "A workbook holds at most" in response.content.decode()
+
+
 def test_a_failure_shows_wherever_its_figure_would(editor, failing):
     assert total(editor) == (False, [(5, "failed")])
     export = editor.get(EXPORT)

@@ -80,3 +80,19 @@ def test_a_wrong_format_is_refused_before_the_first_byte(format, message):
 def test_exports_stream(format):
     endless = ({"id": "A", "runs": number} for number in itertools.count())
     assert b"".join(itertools.islice(iter_bytes(COLUMNS, endless, format), 2))
+
+
+@pytest.mark.parametrize(
+    ("limit", "size", "message"),
+    [
+        ("_XLSX_CELL_CHARS", 20, "Cell A2102"),
+        ("_XLSX_ROWS", 2101, "2,100 rows"),
+        ("_XLSX_SHEET_BYTES", 300_000, "2 GB"),
+    ],
+)
+def test_a_workbook_that_meets_a_limit_late_writes_nothing(monkeypatch, limit, size, message):
+    monkeypatch.setattr(f"core.tables.exports.{limit}", size)
+    out = io.BytesIO()
+    with pytest.raises(InputError, match=message):
+        write_rows(COLUMNS[:1], [{"id": "A"}] * 2100 + [{"id": "B" * 30_000}] * 9, "xlsx", out)
+    assert out.getvalue() == b""

@@ -70,6 +70,13 @@ def test_odd_addresses_cause_no_server_error(editor):
     assert "Nothing was exported" in Page(editor.get(url("export", "oils", format="geojson"), follow=True)).text
 
 
+def test_a_workbook_that_meets_a_limit_late_is_a_message_and_no_broken_download(editor, monkeypatch):
+    monkeypatch.setattr("core.tables.exports._BATCH_ROWS", 1)
+    monkeypatch.setattr("core.tables.exports._XLSX_ROWS", 2)
+    page = Page(editor.get(url("export", "oils", format="xlsx"), follow=True))
+    assert "Nothing was exported. A workbook holds at most" in page.text
+
+
 def test_results_have_three_digits_and_stale_ones_are_marked(editor):
     address = url("list", "risk-indexes", scenario="all", compartment="released")
     assert "all no released 12.0" in Page(editor.get(address)).text
