@@ -5,7 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from core.errors import InputError
 from core.intake import limits
@@ -145,6 +145,13 @@ def open_workbook(data: bytes) -> list[Page]:
     elif data.startswith(_XLS):
         return pages_of(data)
     raise InputError("The file is not a workbook. Save it as XLSX, XLS or ODS.")
+
+
+def _holds_workbook(data: bytes) -> bool:
+    if data.startswith(_ZIP):
+        with suppress(InputError), _opened(data) as archive:  # Whoever reads it next says what is wrong.
+            return _is_workbook(archive)
+    return data.startswith(_XLS)
 
 
 def read_page(

@@ -78,7 +78,10 @@ def sheet_of(page: Page, vocabulary: Vocabulary) -> Sheet:
 
 
 def read_workbook(data: bytes, vocabulary: Vocabulary, options: ReadOptions, table: str) -> Sheet:
-    pages = pages_of(data)
+    return _chosen_sheet(pages_of(data), vocabulary, options, table)
+
+
+def _chosen_sheet(pages: list[Page], vocabulary: Vocabulary, options: ReadOptions, table: str) -> Sheet:
     sheet = sheet_of(_choose(pages, vocabulary, options.sheet, table), vocabulary)
     if len(pages) > 1:
         sheet.notes.insert(0, f"The sheet {quote(sheet.name)} was read.")

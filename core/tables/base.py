@@ -123,6 +123,7 @@ class Table(Shape):
 
     def _prepare(self, load: Load) -> Callable[[], None]:
         """Slow reading that needs no database, before any lock is taken. Returns what runs in the transaction."""
+        load._open_workbook()
         return lambda: self.load(load)
 
 

@@ -17,7 +17,10 @@ from core.db import lock_for_transaction
 from core.errors import InputError
 from core.intake import Column, Parsed, Problem, ReadOptions, Sheet, limits, parse_sheet, read_sheet
 from core.intake.headings import Vocabulary
+from core.intake.reading import _holds_workbook
 from core.intake.text import as_text
+from core.intake.workbook_reader import Page
+from core.intake.workbooks import _chosen_sheet, pages_of
 from core.models import SourceFile
 from core.tables._shape import Shape
 from core.tables.columns import is_input
@@ -40,6 +43,7 @@ class Load:
     report: LoadReport
     holds_other_tables: bool = False  # They may be anybody's, so the file is not for everyone to open.
     sheet: Sheet | None = None  # The cells, if they were read already, as those of a workbook for several tables are.
+    _pages: list[Page] | None = field(default=None, init=False, repr=False)
 
     @cached_property
     def data(self) -> bytes:
@@ -55,12 +59,25 @@ class Load:
             digest.update(chunk)
         return digest.hexdigest()
 
+    def _open_workbook(self) -> None:
+        """Do the slow part of ``read`` now, if the file is a workbook."""
+        self.file.seek(0)
+        is_archive = self.file.read(2).startswith(_ARCHIVE_MARKS)
+        self.file.seek(0)
+        if is_archive and self.file.size <= limits.MAX_FILE_BYTES and _holds_workbook(self.data):
+            self._pages = pages_of(self.data)
+
     def read(self, columns: Sequence[Column] | None = None, *, also: Collection[str] = ()) -> Sheet:
         """The file's cells. The columns (the table's by default) and ``also`` find the header and the sheet."""
         columns = self.table.input_columns if columns is None else columns
-        sheet = self.sheet or read_sheet(
-            self.data, self.report.file, columns, self.options, also=also, name=self.table.name
-        )
+        if self.sheet:
+            sheet = self.sheet
+        elif self._pages is not None:
+            pages, self._pages = self._pages, None  # Reading fills their merged cells, so they serve once.
+            sheet = _chosen_sheet(pages, Vocabulary(columns, also), self.options, self.table.name)
+            sheet.known = frozenset(also)
+        else:
+            sheet = read_sheet(self.data, self.report.file, columns, self.options, also=also, name=self.table.name)
         self.report.notes += sheet.notes
         self.holds_other_tables |= sheet.has_siblings
         return sheet
