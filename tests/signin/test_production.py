@@ -56,7 +56,7 @@ def test_behind_the_proxy_everything_goes_over_https(user, configure):
     form = {"username": "analyst", "password": PASSWORD, "csrfmiddlewaretoken": token}
     assert client.post("/sign-in/", form, headers={"Origin": "https://elsewhere.example"}).status_code == 403
     cookies = client.post("/sign-in/", form).cookies
-    assert len(cookies) == 2 and all(cookie["secure"] for cookie in cookies.values())
+    assert len(cookies) == 3 and all(cookie["secure"] for cookie in cookies.values())
 
 
 @pytest.mark.parametrize("variables", [{}, {"SITE_URL": "https://risk.example.org"}, {"SITE_URL": "unused text"}])
