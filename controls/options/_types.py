@@ -123,6 +123,7 @@ class BestSet(TypedDict):
     averted_t_per_year: float
     net_benefit_usd: float
     overlap_usd: float
+    net_benefit_bound_usd: NotRequired[float]  # Only where the search was not exhaustive.
 
 
 class RankingOutput(TypedDict):

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 from django.db.models import Exists, OuterRef, QuerySet
 
+import riskcalc._option_sets
+import riskcalc._scaled_costs
 import riskcalc.costs
 import riskcalc.escalation
 import riskcalc.indexes
@@ -108,6 +110,8 @@ def _option(option: ControlOption, scenarios: list[RankedScenario], prices: Cost
 class Ranking(Calculation[Installation, RankingInputs, RankingOutput]):
     name, title = RANKING, "Control ranking"
     methods = (
+        riskcalc._option_sets,
+        riskcalc._scaled_costs,
         riskcalc.costs,
         riskcalc.escalation,
         riskcalc.indexes,
@@ -115,7 +119,7 @@ class Ranking(Calculation[Installation, RankingInputs, RankingOutput]):
         riskcalc.options,
         riskcalc.reliability,
     )
-    revision = 2
+    revision = 3
     model = Installation
     needs = "It needs `scenarios` and `control-options`."
     watches = {
@@ -176,7 +180,15 @@ class MeasureRuns(Calculation[SeaArea, MeasureRunsInputs, MeasureRunsOutput]):
 @register
 class AreaRanking(Calculation[SeaArea, AreaRankingInputs, RankingOutput]):
     name, title = AREA_RANKING, "Sea area ranking"
-    methods = (riskcalc.costs, riskcalc.indexes, riskcalc.options, riskcalc.shipping)
+    methods = (
+        riskcalc._option_sets,
+        riskcalc._scaled_costs,
+        riskcalc.costs,
+        riskcalc.indexes,
+        riskcalc.options,
+        riskcalc.shipping,
+    )
+    revision = 2
     model = SeaArea
     needs = "It needs `sea-areas` and `sea-area-options`."
     watches = {

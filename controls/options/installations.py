@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from controls.costs.pricing import Function, Spill, cost_of, functions_for
 from controls.options import drift
+from controls.options._sets import NO_RESPONSE, TODAY, InstallationSets
 from controls.options._types import InstallationOption, RankingInputs, RankingOutput
-from controls.options.ranking import Risk, product, rank, total
+from controls.options.ranking import Risk, _rank, product, total
 from core.text import fold
 from riskcalc.options import Members
 from spills.budgets.runs import SEA_COMPARTMENTS
@@ -22,7 +23,6 @@ from spills.scenarios.barrier_frequency import followed, frequency_with
 
 _Alternative = Literal["plan", "oil", "area"]
 
-TODAY, NO_RESPONSE = "today", "no"  # In place of the checksum of an option's runs.
 ALTERNATIVES: dict[_Alternative, str] = {"plan": "the response plan", "oil": "the oil", "area": "the location"}
 
 
@@ -34,6 +34,7 @@ class Chain:
         self.scenarios = {each["code"]: each for each in inputs["scenarios"]}
         self._runs = runs_by_checksum(name for each in inputs["scenarios"] for name in each["budgets"].values())
         self.notices: dict[str, None] = {}
+        self._applying: dict[tuple[str, tuple[str, ...] | None], list[Function]] = {}  # By oil and location.
         self.frequency, self.price = cache(self._frequency), cache(self._price)
 
     def _frequency(self, code: str, pfds: tuple[tuple[str, float], ...]) -> float:
@@ -53,12 +54,17 @@ class Chain:
         masses = {name: np.asarray(each) * factor for name, each in self.compartments(code, response).items()}
         return Spill(1.0, scenario["released_t"] * factor, oil or scenario["oil"], areas, masses, code)
 
+    def _functions(self, code: str, oil: str = "", areas: Sequence[str] | None = None) -> list[Function]:
+        key = (oil or self.scenarios[code]["oil"], None if areas is None else tuple(areas))
+        if key not in self._applying:
+            self._applying[key] = functions_for(Spill(1.0, 1.0, *key), self.inputs["costs"])
+        return self._applying[key]
+
     def _unpriced(self, code: str, oil: str = "", areas: Sequence[str] | None = None) -> list[Function]:
         """The functions that apply, but need oil budgets that the scenario lacks."""
         if self.scenarios[code]["budgets"]:
             return []
-        found = functions_for(self.spill(code, oil=oil, areas=areas), self.inputs["costs"])
-        return [each for each in found if each["compartment"] != RELEASED]
+        return [each for each in self._functions(code, oil, areas) if each["compartment"] != RELEASED]
 
     def _price(self, code: str, factor: float, response: str, oil: str, areas: tuple[str, ...] | None) -> float:
         if self._unpriced(code, oil=oil, areas=areas) != self._unpriced(code):
@@ -84,15 +90,16 @@ class Chain:
         return Risk(per_year * usd_per_spill, per_year * factor * self.scenarios[code]["released_t"])
 
     def risk_with(self, members: Members) -> Risk:
+        """One set, with every run priced. A ranking takes the same figures from ``InstallationSets``."""
         chosen = [self.options[each] for each in members]
         return total([self._risk(code, [each for each in chosen if code in each["codes"]]) for code in self.scenarios])
 
     def _by_fate(self, code: str) -> bool:
-        return any(each["compartment"] != RELEASED for each in functions_for(self.spill(code), self.inputs["costs"]))
+        return any(each["compartment"] != RELEASED for each in self._functions(code))
 
     def remarks(self, option: InstallationOption) -> Iterator[str]:
         """Why an effect changes nothing, or is only approximate."""
-        codes, prices = option["codes"], self.inputs["costs"]
+        codes = option["codes"]
         by_fate = [code for code in codes if self._by_fate(code)]
         if option["lost"]:
             yield f"It names {listed(option['lost'])}, which no scenario in use is called."
@@ -110,9 +117,7 @@ class Chain:
         changes: dict[_Alternative, tuple[str, list[str] | None]] = {"oil": (oil, None), "area": ("", areas)}
         for kind, (other_oil, other_areas) in changes.items():
             if option[kind] and all(
-                functions_for(self.spill(code), prices)
-                == functions_for(self.spill(code, oil=other_oil, areas=other_areas), prices)
-                for code in codes
+                self._functions(code) == self._functions(code, other_oil, other_areas) for code in codes
             ):
                 yield f"The same cost function holds either way, so changing {ALTERNATIVES[kind]} changes no cost."
         if by_fate and (option["oil"] or option["area"] or option["mass_factor"] not in (0, 1)):
@@ -143,9 +148,10 @@ def _clash(first: InstallationOption, second: InstallationOption) -> str:
 def compute(inputs: RankingInputs) -> RankingOutput:
     chain, offered = Chain(inputs), inputs["options"]
     today = cost_of([chain.spill(code) for code in chain.scenarios], inputs["costs"])
-    output = rank(
+    sets = InstallationSets(inputs, chain.compartments)
+    output = _rank(
         inputs,
-        chain.risk_with,
+        sets,
         remarks=[list(chain.remarks(option)) for option in offered],
         clashes={
             (first, second): why
@@ -154,4 +160,4 @@ def compute(inputs: RankingInputs) -> RankingOutput:
         },
         notices=[*inputs["notices"], *today.notices],
     )
-    return output | {"notices": list(dict.fromkeys([*output["notices"], *chain.notices]))}
+    return output | {"notices": list(dict.fromkeys([*output["notices"], *sets.notices]))}

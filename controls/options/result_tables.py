@@ -52,6 +52,12 @@ SETS = (
     TONNES,
     NET,
     _detail("overlap_usd", USD_A_YEAR, "Overlap", "What adding up the options' averted costs would count twice."),
+    _detail(
+        "net_benefit_bound_usd",
+        USD_A_YEAR,
+        "Bound on net benefit",
+        "No set gives more under these budgets. Empty where every set was tried, so that this one is the best.",
+    ),
 )
 
 
@@ -71,7 +77,10 @@ class _BestSets(ResultTable):
     help = "The set of options with the highest net benefit under each yearly budget, evaluated together."
 
     def result_rows(self, subject: Place, result: RankingResult, query: Query) -> Iterable[Row]:
-        return [{**row, "options": "; ".join(row["options"]) or None} for row in result.output["sets"]]
+        return [
+            {"net_benefit_bound_usd": None, **row, "options": "; ".join(row["options"]) or None}
+            for row in result.output["sets"]
+        ]
 
     def result_notices(self, subject: Place, result: RankingResult) -> Iterable[str]:
         return [f"{subject}: {notice}" for notice in [*result.output["set_notices"], *result.output["notices"]]]

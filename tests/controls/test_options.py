@@ -134,15 +134,24 @@ def test_best_sets_match_an_exhaustive_search_of_the_whole_chain(site, seed):
                 left += per_year * math.prod(each[3] for each in own) * usd(mass_t * math.prod(each[4] for each in own))
             candidates.append((cost, TODAY - left - cost))
     sets = output()["sets"]
+    assert {row["net_benefit_bound_usd"] for row in export_rows("control-sets")} == {None}
     for budget in range(0, 9000, 250):
         found = [each for each in sets if each["cost_usd"] <= budget][-1]
         assert found["net_benefit_usd"] == approx(max(net for cost, net in candidates if cost <= budget), abs=1e-6)
 
 
-def test_too_many_options_are_still_ranked(site):
-    offer("frequency_factor", *(f"O{n},{n},0.9" for n in range(15)))
+def test_past_14_options_the_method_and_its_bound_are_shown(site, client):
+    offer("frequency_factor", *(f"O{n},{100 * n},0.9" for n in range(15)))
     found = output()
-    assert len(found["options"]) == 15 and not found["sets"] and "16,384" in found["set_notices"][0]
+    assert len(found["options"]) == 15 and "16,384" in found["set_notices"][0]
+    best = max(TODAY * (1 - 0.9**count) - 100 * sum(range(count)) for count in range(16))  # The cheapest come first.
+    row = max(export_rows("control-sets"), key=lambda each: each["cost_usd"])
+    assert row["net_benefit_usd"] == approx(best) and best <= row["net_benefit_bound_usd"] <= 1.01 * best
+    client.force_login(make_user())
+    page = client.get(f"/tables/installations/{site.pk}/?tab=controls").text
+    (section,) = controls.sections(Subject(site, None))
+    for text in (page, section.html()):
+        assert "A local search tried" in text and "No set gives over" in text
 
 
 def test_oil_and_location_shares(site):
