@@ -6,9 +6,11 @@ from core.tables import Field, RecordTable, Reference, register
 from installations.tables import INSTALLATION
 from riskcalc.errors import InvalidInputError
 from simulation.metocean.models import Coastline, DepthGrid, MetoceanDataset
+from simulation.studies import _readiness
 from simulation.studies.calculations import simulated_scenarios
 from simulation.studies.models import MAX_CELLS_ACROSS, MAX_PARTICLES, MAX_STARTS, Study
 from simulation.studies.setup import ASSUMED, Setup, Uncovered
+from spills.scenarios.models import Scenario
 
 YEARS = (1900, 2200)
 
@@ -61,7 +63,17 @@ class Studies(RecordTable):
     )
 
     def check(self, record: Study) -> Iterable[tuple[str, str]]:
-        return list(_faults(record)) or ([] if record.retired else list(_obstacles(record)))
+        if (faults := list(_faults(record))) or record.retired:
+            return faults
+        scenarios = _scenarios(record)
+        if obstacles := list(_obstacles(record, scenarios)):
+            return obstacles
+        cause = _readiness.refusal(record, scenarios)
+        return [("installation", cause.removesuffix("."))] if cause else []
+
+
+def _scenarios(study: Study) -> list[Scenario]:
+    return list(simulated_scenarios().filter(installation=study.installation).select_related("oil").order_by("code"))
 
 
 def _faults(study: Study) -> Iterable[tuple[str, str]]:
@@ -80,12 +92,12 @@ def _faults(study: Study) -> Iterable[tuple[str, str]]:
             yield name, "belongs to another operator than the installation"
 
 
-def _obstacles(study: Study) -> Iterable[tuple[str, str]]:
+def _obstacles(study: Study, scenarios: list[Scenario]) -> Iterable[tuple[str, str]]:
     """What would make the runs of today's scenarios fail."""
     for name in ("coastline", "depth_grid"):
         if getattr(getattr(study, name), "retired", False):
             yield name, "is retired. Restore it, or choose another"
-    setup, scenarios = Setup(study), list(simulated_scenarios().filter(installation=study.installation))
+    setup = Setup(study)
     column = "installation"
     try:
         setup.require_coverage(setup.hours(max((each.duration_h for each in scenarios), default=0)))
