@@ -88,7 +88,7 @@ class RecordForm(forms.Form):
                 strip=False,
                 widget=_widget(column, actor, (data or self.initial).get(column.name) or ""),
             )
-        self.fields["_reason"] = reason_field(required=editing)
+        self.fields["_reason"] = reason_field(required=editing and "_forecast" not in (data or ()))
         if editing:
             self.fields["_version"] = forms.IntegerField(widget=forms.HiddenInput)
             self.fields["_opened"] = forms.JSONField(widget=forms.HiddenInput)

@@ -1,7 +1,7 @@
 """What queries, loads and writers need to know of a table."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from core.errors import InputError
 from core.intake import Column, normalise
@@ -31,6 +31,11 @@ class Shape:
         return [column for column in self.columns if is_input(column)]
 
 
+class Forecast(NamedTuple):
+    notes: Sequence[str] = ()
+    is_long: bool = False  # The form then shows the notes before it saves, unasked.
+
+
 class Writable(Protocol):
     """A table whose rows are written as records. ``RecordTable`` is one."""
 
@@ -43,3 +48,4 @@ class Writable(Protocol):
     def file_columns(self) -> list[Column]: ...
     def column(self, name: str) -> Column: ...
     def check(self, record: Any) -> Iterable[tuple[str, str]]: ...
+    def forecast(self, record: Any) -> Forecast: ...

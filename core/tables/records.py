@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from core.access import Actor
 from core.intake import Boolean, Column
 from core.models import Record
+from core.tables._shape import Forecast
 from core.tables.incoming import Incoming, Load
 from core.tables.listings import ModelTable
 from core.tables.query import Query
@@ -35,6 +36,10 @@ class RecordTable(ModelTable):
     def check(self, record: Any) -> Iterable[tuple[str, str]]:
         """Rules across columns, as (column, cause). Gets the record as it would be saved, from a file or a form."""
         return ()
+
+    def forecast(self, record: Any) -> Forecast:
+        """What saving will set off, for the form and a load's report. Gets a record that has passed ``check``."""
+        return Forecast()
 
     def incoming(self, load: Load) -> list[Incoming]:
         """The rows of a file that has this table's own columns."""

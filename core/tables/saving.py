@@ -48,6 +48,7 @@ def store_rows(table: Writable, load: Load, rows: list[Incoming], *, tolerant: b
     report.unchanged += len(planned) - len(touched)
     report.changes += [change for each in touched for change in writer.changes(each)]
     report.notes += _notes(writer, planned)
+    report.notes += [note for each in touched for note in table.forecast(each.record).notes]
     if touched:
         scoped = table.model.owner or table.model.reference_data
         source = load.keep(owners={_owner(table, each.record) for each in planned if scoped})

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db import DataError, IntegrityError
+from django.db import DataError, IntegrityError, transaction
 
 from core import audit
 from core.access import Actor
@@ -11,8 +11,9 @@ from core.errors import ConflictError, InputError
 from core.intake import Problem, parse_value
 from core.models import Organisation, Record
 from core.tables import Incoming, RecordTable, Refused
+from core.tables._shape import Forecast
 from core.tables.columns import as_text
-from core.tables.writing import Writer
+from core.tables.writing import Planned, Writer
 
 
 def save_record(
@@ -36,15 +37,7 @@ def save_record(
     try:
         with audit.recording(actor, reason):
             record = None if pk is None else lock_record(model=table.model, actor=actor, pk=pk, version=version)
-            row = _typed_row(table, texts, {} if pk is None else table.row(actor, pk))
-            writer.resolve(row)
-            if not row.problems and set(writer.existing([row]).values()) - {pk}:
-                writer.problem_with_key(row, "exists already (it may be retired)")
-            if row.problems:
-                raise Refused(row.problems)
-            planned = writer.plan(row, record, keep_key=False)
-            if row.problems:
-                raise Refused(row.problems)
+            planned = _planned(table, writer, texts, record)
             if planned.changed:
                 planned.changed["source"] = (planned.record.source_id, None)
                 planned.record.source = None
@@ -53,6 +46,29 @@ def save_record(
         raise InputError(f"Nothing was stored: the database refused it ({str(error).splitlines()[0]}).") from error
     saved: Record = planned.record
     return saved
+
+
+def _planned(table: RecordTable, writer: Writer, texts: Mapping[str, str], record: Record | None) -> Planned:
+    pk = record.pk if record else None
+    row = _typed_row(table, texts, {} if pk is None else table.row(writer.actor, pk))
+    writer.resolve(row)
+    if not row.problems and set(writer.existing([row]).values()) - {pk}:
+        writer.problem_with_key(row, "exists already (it may be retired)")
+    if row.problems:
+        raise Refused(row.problems)
+    planned = writer.plan(row, record, keep_key=False)
+    if row.problems:
+        raise Refused(row.problems)
+    return planned
+
+
+def _forecast(*, table: RecordTable, actor: Actor, texts: Mapping[str, str], pk: int | None) -> Forecast:
+    """What ``save_record`` would set off. It refuses what that refuses, and stores nothing."""
+    with audit.recording(actor):  # Finding a name may create its record.
+        record = None if pk is None else lock_record(model=table.model, actor=actor, pk=pk)
+        found = table.forecast(_planned(table, Writer(table, actor), texts, record).record)
+        transaction.set_rollback(True)
+    return found
 
 
 def record_texts(*, table: RecordTable, actor: Actor, pk: int) -> dict[str, str]:

@@ -11,7 +11,7 @@ from core.db import snapshot
 from core.errors import ConflictError, InputError
 from core.pages.forms import RecordForm, RetireForm
 from core.tables import RecordTable, services
-from core.views import cells, history
+from core.views import _forecasts, cells, history
 from core.views.filters import parameter
 from core.views.lookup import Request, changeable_record, changeable_table, visible_table
 from core.views.posting import posted
@@ -20,6 +20,7 @@ from core.views.posting import posted
 def _page(request: Request, form: RecordForm, record: Any = None, status: int = 200, **more: Any) -> HttpResponse:
     title = f"Edit {record}" if record else f"New {form.table.model._meta.verbose_name}"
     context = {"title": title, "table": form.table, "record": record, "form": form}
+    context |= _forecasts.on_opening(request, form.table, record)
     return render(request, "core/edit.html", context | more, status=status)
 
 
@@ -29,6 +30,8 @@ def create(request: Request, table: str) -> HttpResponse:
     given = {column.name: request.GET.get(parameter(column.name), "") for column in declared.input_columns}
     form = RecordForm(declared, request.user, posted(request), texts=given)
     if form.is_valid():
+        if shown := _forecasts.before_saving(request, form):
+            return _page(request, form, **shown)
         try:
             record = services.save_record(
                 table=declared, actor=request.user, texts=form.typed(), reason=form.cleaned_data["_reason"]
@@ -36,7 +39,7 @@ def create(request: Request, table: str) -> HttpResponse:
         except InputError as error:
             form.show(error)
         else:
-            messages.success(request, f"Created {record}.")
+            messages.success(request, " ".join([f"Created {record}.", *declared.forecast(record).notes]))
             return redirect("core:detail", declared.name, record.pk)
     return _page(request, form)
 
@@ -49,6 +52,8 @@ def edit(request: Request, table: str, pk: int) -> HttpResponse:
     form = RecordForm(declared, user, posted(request), texts=stored, version=version)
     if not form.is_valid():
         return _page(request, form, record)
+    if shown := _forecasts.before_saving(request, form, pk):
+        return _page(request, form, record, **shown)
     changed, reason, opened_at = form.changed(), form.cleaned_data["_reason"], form.cleaned_data["_version"]
     try:
         saved = services.save_record(table=declared, actor=user, texts=changed, pk=pk, version=opened_at, reason=reason)
@@ -58,7 +63,8 @@ def edit(request: Request, table: str, pk: int) -> HttpResponse:
         form.show(error)
         return _page(request, form, record)
     unchanged = audit.version(saved) == opened_at
-    messages.success(request, "Nothing was changed." if unchanged else f"Saved {saved}.")
+    said = ["Nothing was changed."] if unchanged else [f"Saved {saved}.", *declared.forecast(saved).notes]
+    messages.success(request, " ".join(said))
     return redirect("core:detail", declared.name, pk)
 
 

@@ -52,7 +52,7 @@ def failures(study: Study, scenarios: Sequence[Scenario]) -> Iterator[Failure]:
     for scenario in scenarios:
         try:
             setup._oil(scenario)
-        except InputError as error:
+        except (InputError, InvalidInputError) as error:
             yield Failure(scenario.code, str(error), awaits_data=True)
             continue
         try:

@@ -20,7 +20,7 @@ from simulation.coastal.models import CoastalPoint
 from simulation.metocean import selectors as metocean
 from simulation.response import selectors as plans
 from simulation.response.models import PlanResource
-from simulation.studies import runs
+from simulation.studies import _estimate, runs
 from simulation.studies._types import (
     DriftInputs,
     DriftOutput,
@@ -119,6 +119,7 @@ class WithoutResponse(SplitCalculation[Scenario, DriftInputs, DriftOutput, Drift
             origin=BudgetSet.Origin.SIMULATION,
             generated_weather=_setup(subject).generated_weather,
         )
+        _estimate.note_pace(self.name, subject)
 
 
 @register

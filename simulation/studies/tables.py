@@ -3,16 +3,19 @@ from collections.abc import Iterable
 from core.errors import InputError
 from core.intake import Column, Date, Integer, Number, Text
 from core.tables import Field, RecordTable, Reference, register
+from core.tables._shape import Forecast
 from installations.tables import INSTALLATION
 from riskcalc.errors import InvalidInputError
 from simulation.metocean.models import Coastline, DepthGrid, MetoceanDataset
-from simulation.studies import _readiness
+from simulation.studies import _estimate, _readiness
 from simulation.studies.calculations import simulated_scenarios
 from simulation.studies.models import MAX_CELLS_ACROSS, MAX_PARTICLES, MAX_STARTS, Study
 from simulation.studies.setup import ASSUMED, Setup, Uncovered
 from spills.scenarios.models import Scenario
 
 YEARS = (1900, 2200)
+_LONG_S = 600
+_MAX_CAUSES = 5
 
 
 def _setting(name: str, kind: Integer | Number, help: str, *, label: str = "", listed: bool = False) -> Field:
@@ -71,9 +74,23 @@ class Studies(RecordTable):
         cause = _readiness.refusal(record, scenarios)
         return [("installation", cause.removesuffix("."))] if cause else []
 
+    def forecast(self, record: Study) -> Forecast:
+        return Forecast() if record.retired else _forecast(record, _scenarios(record))
+
 
 def _scenarios(study: Study) -> list[Scenario]:
     return list(simulated_scenarios().filter(installation=study.installation).select_related("oil").order_by("code"))
+
+
+def _forecast(study: Study, scenarios: list[Scenario]) -> Forecast:
+    if not scenarios:
+        return Forecast([f"{study.installation} has no scenario to simulate, so there is no time to estimate."])
+    failures = list(_readiness.failures(study, scenarios))
+    notes, failing = _readiness.in_words(failures)[:_MAX_CAUSES], {each.code for each in failures}
+    if not (running := [each for each in scenarios if each.code not in failing]):
+        return Forecast(notes)
+    seconds, sentence = _estimate.estimate(Setup(study), running)
+    return Forecast([sentence, *notes], is_long=seconds > _LONG_S and _readiness.changes_runs(study))
 
 
 def _faults(study: Study) -> Iterable[tuple[str, str]]:

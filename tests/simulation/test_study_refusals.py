@@ -77,10 +77,12 @@ def test_a_site_close_to_the_shore_is_taken():
 def test_a_study_that_can_run_some_scenarios_is_taken():
     make_site()
     Scenario.objects.filter(code="A").update(duration_h=8760)
-    assert load_study().created == 1
+    report = load_study()
+    assert report.created == 1 and "A cannot be simulated: The simulated time must be" in report.text()
 
 
 def test_the_oils_properties_may_come_after_the_study():
     make_site()
     Scenario.objects.update(oil=Oil.objects.create(name="Unknown yet"))
-    assert load_study().created == 1
+    report = load_study()
+    assert report.created == 1 and "A, B cannot be simulated" in report.text()

@@ -12,6 +12,7 @@ from reports.selectors import installation_named
 from riskregister.processes import simulation_workers
 from riskregister.working import work_while
 from simulation.studies import selectors, services
+from simulation.studies.tables import Studies
 from spills.risk.calculations import RISK_INDEXES
 
 BAR_WIDTH = 30  # A released name. The bar now takes the terminal's width.
@@ -52,6 +53,9 @@ class Command(base.Command):
         else:
             services.change(installation=installation, actor=self.actor, texts=texts)
         services.resume(installation=installation, actor=self.actor)
+        if (waiting := selectors.required_progress(installation)).pending:
+            for note in Studies().forecast(waiting.study).notes:
+                self.say(note)
         started = time.monotonic()
         self._logged_at = started - LOG_EVERY_S
         with task(f"Study of {installation}", unit="runs") as bar:
