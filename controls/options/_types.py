@@ -19,6 +19,7 @@ ModelRun = tuple[Sequence[int], str]  # Positions among the rules, and the check
 class Limits(TypedDict):
     fatality_usd: float
     cats_usd_per_t: float
+    bounded_search: NotRequired[bool]  # Only with more sets than the exact search tries.
 
 
 class FrozenOption(TypedDict):

@@ -24,6 +24,7 @@ from controls.options._types import (
     MeasureRunsInputs,
     MeasureRunsOutput,
     PlanEffect,
+    Rankable,
     RankedScenario,
     RankingInputs,
     RankingOutput,
@@ -50,6 +51,12 @@ NO_SCENARIOS = "There are no spill scenarios, so only the entered fatalities and
 def _thresholds(place: selectors.Place) -> Limits:
     found = selectors.thresholds(place)
     return {"fatality_usd": found["fatality_usd"].value, "cats_usd_per_t": found["cats_usd_per_t"].value}
+
+
+def _mark_bounded_search(inputs: Rankable) -> None:
+    """Release 0.2.0 stored no sets for these. The mark makes its results stale, and leaves all smaller ones fresh."""
+    if riskcalc.options.count_sets([each["group"] for each in inputs["options"]]) > riskcalc.options.MAX_SETS:
+        inputs["bounded_search"] = True
 
 
 def _scenario(scenario: ScenarioInput, oil: str, *, with_budgets: bool) -> RankedScenario:
@@ -119,7 +126,7 @@ class Ranking(Calculation[Installation, RankingInputs, RankingOutput]):
         riskcalc.options,
         riskcalc.reliability,
     )
-    revision = 3
+    revision = 2
     model = Installation
     needs = "It needs `scenarios` and `control-options`."
     watches = {
@@ -142,13 +149,15 @@ class Ranking(Calculation[Installation, RankingInputs, RankingOutput]):
         prices = costs.cost_inputs(subject)
         with_budgets = drift.prices_compartments(prices)
         scenarios = [_scenario(each, oils[each.code], with_budgets=with_budgets) for each in found]
-        return {
+        inputs: RankingInputs = {
             **_thresholds(subject),
             "options": [_option(option, scenarios, prices) for option in selectors.options_of(subject)],
             "scenarios": scenarios,
             "costs": prices,
             "notices": _notices(found, with_budgets=with_budgets),
         }
+        _mark_bounded_search(inputs)
+        return inputs
 
     def compute(self, inputs: RankingInputs) -> RankingOutput:
         return installations.compute(inputs)
@@ -188,7 +197,6 @@ class AreaRanking(Calculation[SeaArea, AreaRankingInputs, RankingOutput]):
         riskcalc.options,
         riskcalc.shipping,
     )
-    revision = 2
     model = SeaArea
     needs = "It needs `sea-areas` and `sea-area-options`."
     watches = {
@@ -208,7 +216,7 @@ class AreaRanking(Calculation[SeaArea, AreaRankingInputs, RankingOutput]):
             raise InputError(f"{subject} has no outline, so its spills cannot be counted.")
         today, changed = require(SHIP_SPILLS, baseline.required()).output, require(AREA_RUNS, subject).output
         rules = iter(changed["rules"])
-        return {
+        inputs: AreaRankingInputs = {
             **_thresholds(subject),
             "options": [
                 {**selectors.frozen(option), "rule": next(rules) if option.measure else None}
@@ -221,6 +229,8 @@ class AreaRanking(Calculation[SeaArea, AreaRankingInputs, RankingOutput]):
             "costs": costs.cost_inputs(subject),
             "notices": ships.notices(today),
         }
+        _mark_bounded_search(inputs)
+        return inputs
 
     def compute(self, inputs: AreaRankingInputs) -> RankingOutput:
         return sea_areas.compute(inputs)

@@ -143,6 +143,7 @@ def test_best_sets_match_an_exhaustive_search_of_the_whole_chain(site, seed):
 def test_past_14_options_the_method_and_its_bound_are_shown(site, client):
     offer("frequency_factor", *(f"O{n},{100 * n},0.9" for n in range(15)))
     found = output()
+    assert calculations.status("control-ranking", site).result.inputs["bounded_search"]
     assert len(found["options"]) == 15 and "16,384" in found["set_notices"][0]
     best = max(TODAY * (1 - 0.9**count) - 100 * sum(range(count)) for count in range(16))  # The cheapest come first.
     row = max(export_rows("control-sets"), key=lambda each: each["cost_usd"])

@@ -10,7 +10,6 @@ from core.calculations.running import run
 from core.files import blobs
 from core.mail import Attachment, notify
 from core.models import Result, User
-from core.tables import table
 from reports.bundle.stored import lost_files
 from reports.bundle.verifying import verify_bundle
 from reports.submissions.models import FrozenSubmission
@@ -19,10 +18,9 @@ from tests.upgrade import comparing, databases, observe
 
 # What an upgrade changes on purpose, each with its reason.
 MEANT_DIFFERENCES = {}  # Patterns for `comparing.differences`, such as "spills_oil: row * added".
-RANKINGS = dict.fromkeys(("control-ranking", "sea-area-ranking"), "Past 14 options, best sets are searched for.")
 NEW_METHODS = {  # By release, the calculations whose stored results become stale.
-    "0.1.0": {"coastal-winds": "Calm hours are shared among all directions.", **RANKINGS},
-    "0.2.0": {**RANKINGS},
+    "0.1.0": {"coastal-winds": "Calm hours are shared among all directions."},
+    "0.2.0": {},
 }
 CORRECTED_EXPORTS = {}  # Tables.
 
@@ -38,7 +36,7 @@ def upgraded(server, release, tmp_path):
 @each_release
 def test_every_row_and_the_audit_chain_are_kept(release, upgraded):
     before = comparing.read(databases.released(release))
-    assert [name for name, rows in before.tables.items() if not rows] == []
+    assert [table for table, rows in before.tables.items() if not rows] == []
     assert SchemaState.read().pending == []
 
     found = comparing.differences(before, comparing.read(upgraded))
@@ -66,9 +64,6 @@ def test_results_are_still_fresh_and_exports_give_the_same_rows(release, upgrade
         now = exported[name][: len(then)] if name == "audit" else exported[name]
         assert len(now) == len(then), name
         for old, new in zip(then, now, strict=True):
-            if getattr(table(name), "calculation", None) in NEW_METHODS[release.name] and "fingerprint" in old:
-                assert new["fingerprint"] != old["fingerprint"], name  # It covers the method's version.
-                new = new | {"fingerprint": old["fingerprint"]}
             # Another processor may round the last digit of a derived figure differently.
             near = {c: pytest.approx(v, rel=1e-12, abs=0) if isinstance(v, float) else v for c, v in old.items()}
             assert {column: new[column] for column in old} == near, name
