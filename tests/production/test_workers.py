@@ -80,6 +80,9 @@ def test_an_edit_wakes_a_worker(register):
 
 def test_a_lost_message_is_sent_again_and_two_schedulers_store_one_result(register, new_register):
     until(register, SETTLED)
+    # A dispatch that still waited in the queue would find the edit first. This task comes after any such.
+    python(register, "from core.work.queue import send; assert send('reports.tasks.tick_schedules')")
+    until(register, "SELECT count(*) FROM riskregister_pulse WHERE task = 'schedules'", 1)
     count = "SELECT count(*) FROM core_result WHERE calculation = 'risk-indexes'"
     ((before,),) = register.sql(count)
     register.sql(EDIT, [0.05])
