@@ -83,7 +83,8 @@ class Register:
 
     def run(self, *arguments, check=True, input=None, **env):
         """Run `riskregister ARGUMENTS` to its end. The keywords are those of `env`."""
-        done = run_command(*arguments, env=self.env(**env), input=input, timeout=900)
+        # Not in the checkout: a command imports nothing from its working folder, and some import `tests`.
+        done = run_command(*arguments, env=self.env(**env), input=input, timeout=900, cwd=self.folder)
         assert not check or done.returncode == 0, done.stderr
         return done
 
