@@ -8,7 +8,6 @@ import netCDF4
 import numpy as np
 import pytest
 
-from core.db import fetch
 from core.errors import InputError
 from riskcalc import _isolation
 from riskcalc.metocean import Box, MetoceanError, open_netcdf
@@ -16,6 +15,7 @@ from riskcalc.metocean.netcdf import _dataset, depth
 from riskregister.embedded.presence import wait_until
 from tests.factories import SYSTEM
 from tests.riskcalc.metocean.support import T0, grid, load_path, write, write_depth
+from tests.support.parsers import watch_locks
 from tests.support.processes import run_command
 
 HANGS = Path(__file__).with_name("damaged_hangs.nc")
@@ -39,17 +39,10 @@ def east_wind(path):
 @pytest.mark.django_db
 @pytest.mark.parametrize(("table", "dry_run"), [("metocean", True), ("metocean", False), ("depth-grids", False)])
 def test_a_load_is_refused_under_no_lock_and_leaves_no_child(table, dry_run, started, monkeypatch):
-    count = "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()"
-    before, held, call = fetch(count), [], _isolation.Child.call
-
-    def note_locks(*arguments, **options):
-        held.append(fetch(count))
-        return call(*arguments, **options)
-
-    monkeypatch.setattr(_isolation.Child, "call", note_locks)
+    held = watch_locks(monkeypatch)
     with pytest.raises(InputError, match=r"damaged_hangs\.nc: The file is damaged"):
         load_path(table, HANGS, actor=SYSTEM, dry_run=dry_run, name="x")
-    assert held == [before]
+    assert held == [0]
     assert [child.returncode is not None for child in started] == [True]
 
 
