@@ -20,7 +20,8 @@ from riskregister.celery import app
 LAST_COPIES_S = 30
 MIN_RACING = 4  # The threads of one web process.
 RESET = "signin.tasks.mail_reset_links"
-WOKEN = {RESET, "core.tasks.run_job", "core.tasks.run_part", "reports.tasks.run_scheduled_report"}
+BACKGROUND = "core.tasks._run_background_job"
+WOKEN = {RESET, BACKGROUND, "core.tasks.run_job", "core.tasks.run_part", "reports.tasks.run_scheduled_report"}
 PERIODIC = {entry["task"] for entry in app.conf.beat_schedule.values()}
 
 
@@ -60,6 +61,7 @@ def delivered_twice(trial: Trial, _turn: int) -> str:
         trial.start_report()
         send(RESET, [User.objects.get().pk])  # The form would refuse so many requests in an hour.
         trial.ledger.mails.append("asked for a new password")
+        send(BACKGROUND, queue=SIMULATION)
         for task in sorted(PERIODIC):  # The scheduler would send them too, but some only after minutes.
             send(task)
         trial.await_(lambda: not reading.has_work(), "the doubled work to end", every_s=0.2)

@@ -46,7 +46,7 @@ def explain(before: Bundle, after: Bundle, *, is_previous: bool) -> Explanation:
     results = [each.json(path) if path in each else None for each in (before, after)]
     new_methods = _new_methods(before, after)
     if any(each and each["method_version"] != calculation(RISK_INDEXES).version for each in results):
-        return Explanation(notices=[*new_methods, _OTHER_METHOD], is_split=False)
+        return Explanation(notices=[_OTHER_METHOD, *new_methods], is_split=False)
     old, new = (_priced(bundle, result) for bundle, result in zip((before, after), results, strict=True))
     found = causes.split(old, new)
     if not _adds_up(found, _totals(before), _totals(after)):
