@@ -153,6 +153,7 @@ def _replay(result: Result, _computed_at: object) -> tuple[bool, str, list[tuple
     """Whether the same inputs came out again, the subject's name, the results upstream, and the rows."""
     declared, names = calculation(result.calculation), set[str]()
     read: list[Reading] = []
+    stored_inputs = result.inputs_json  # If the field was deferred, it cannot be read in the past.
 
     def note_tables(execute: Callable[..., Any], sql: str, *rest: Any) -> Any:
         names.update(re.findall(r'(?:FROM|JOIN) "(\w+)"', sql))
@@ -165,7 +166,7 @@ def _replay(result: Result, _computed_at: object) -> tuple[bool, str, list[tuple
                 then = status(declared.name, result.subject_id)
         finally:
             readings.reset(token)
-        exact = then is not None and then.inputs_json == result.inputs_json
+        exact = then is not None and then.inputs_json == stored_inputs
         groups = [Group(declared.model, [result.subject_id])]
         for watched, lookup in graph()[declared.name].tables.items():
             if watched._meta.db_table in names or not exact:

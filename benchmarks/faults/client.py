@@ -80,6 +80,7 @@ class Client:
         if page is None or page.status_code != 200:
             return None
         shown = _Form(page).values
+        shown.pop("_forecast", None)  # A button other than Save.
         return shown | json.loads(shown["_opened"])
 
     def save(self, key: Key, form: Row, values: Row) -> Edit:

@@ -18,6 +18,7 @@ def _(w, t):
 @rule("core:export", each=more_tables)
 def _(w, t):
     yield Get(SIGNED_IN, t.name, query=t.everything, shown_to=t.shown_to)
+    yield Post(SIGNED_IN, t.name, query=t.everything)  # As a job.
 
 
 @rule("core:export")
