@@ -107,6 +107,7 @@ def measure(title: str, reader: Reader, pages: list[str], orders: list[tuple[Rea
 def run(port: int, report: str) -> None:
     from django.urls import reverse
 
+    from barriers.networks.models import Network
     from core.calculations import recompute
     from core.calculations.confirming import confirm
     from core.models import Organisation
@@ -115,7 +116,8 @@ def run(port: int, report: str) -> None:
     prudence, goliat = (Installation.objects.get(name=name) for name in ("Prudence", "Goliat"))
     goliat.operator = Organisation.objects.get_or_create(name="Second Operator")[0]
     goliat.save(update_fields=["operator"])
-    recompute()
+    Network.objects.filter(pk=goliat.escalation_model.network_id).update(operator=goliat.operator)
+    harness.expect(not recompute(), "a calculation failed")
     reader = new_reader(port, prudence.operator_id)
     pages = [
         reverse("overview"),
